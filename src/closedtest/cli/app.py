@@ -1,0 +1,80 @@
+"""The `closedtest` command."""
+
+import importlib
+import importlib.util
+import io
+import sys
+import traceback
+from importlib import metadata
+from typing import Annotated
+
+import typer
+
+from closedtest.cli.common import EXIT_STATUS, UNUSABLE_INPUT, warn
+from closedtest.model.errors import InputError
+from closedtest.model.verdict import Verdict
+
+COMMANDS = (
+    "verify",
+    "audit",
+    "cases",
+    "prove",
+    "size",
+    "simulate",
+    "recheck",
+    "selftest",
+    "procedures",
+)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"closedtest {metadata.version('closedtest')}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """An exact, exhaustive judge of multiple testing procedures.
+
+    Exit status: 0 holds, 1 refuted, 2 unusable input, 3 undecided.
+    """
+
+
+def build_app(arguments: list[str]) -> typer.Typer:
+    """The application. Where the arguments name a command, only that one is imported."""
+    app = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback()(_root)
+    for name in [name for name in COMMANDS if [name] == arguments[:1]] or COMMANDS:
+        if importlib.util.find_spec(f"closedtest.cli.commands.{name}"):
+            app.command(name)(importlib.import_module(f"closedtest.cli.commands.{name}").command)
+    return app
+
+
+def main(arguments: list[str] | None = None) -> None:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a console may lack a name's characters
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        build_app(arguments)(arguments, prog_name="closedtest")
+    except InputError as error:
+        warn(f"closedtest: {error}")
+        sys.exit(UNUSABLE_INPUT)
+    except KeyboardInterrupt:
+        sys.exit(130)
+    except Exception:
+        # Python's own status for a crash is 1, which a script would read as "refuted".
+        traceback.print_exc()
+        warn("closedtest: internal error, so nothing was decided. Please report it.")
+        sys.exit(EXIT_STATUS[Verdict.UNDECIDED])

@@ -1,0 +1,104 @@
+"""What the commands share: options, the progress bar, and how a run ends."""
+
+import sys
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager, redirect_stdout
+from pathlib import Path
+from typing import Annotated, Any, NoReturn
+
+import typer
+
+from closedtest.model.errors import InputError, printable, quoted
+from closedtest.model.verdict import Progress, Verdict
+
+EXIT_STATUS = {Verdict.HOLDS: 0, Verdict.REFUTED: 1, Verdict.UNDECIDED: 3}
+UNUSABLE_INPUT = 2
+_QUIET_SECONDS = 1.0
+_LOG_SECONDS = 5.0
+
+Alpha = Annotated[str, typer.Option("--alpha", metavar="A", help="Significance level.")]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object instead of text.")]
+Weights = Annotated[
+    str | None, typer.Option("--weights", metavar="W", help="Weights, such as 1,2,3 or 1/3,2/3.")
+]
+GraphFile = Annotated[
+    Path | None,
+    typer.Option("--graph", metavar="FILE", help="A graph: JSON, a matrix, or From/To/Weight."),
+]
+Epsilon = Annotated[
+    str | None,
+    typer.Option("--epsilon", metavar="E", help="A value for eps in edges, in place of the limit."),
+]
+LocalTestSpec = Annotated[
+    str | None,
+    typer.Option(
+        "--local-test",
+        metavar="FILE.py:FUNC",
+        help="Your local test, or a built-in one: bonferroni, wap, simes, hochberg.",
+    ),
+]
+Ties = Annotated[
+    str,
+    typer.Option(
+        "--ties",
+        metavar="RULE",
+        help="WAP's order for tied p-values: listed, heavier-first or lighter-first.",
+    ),
+]
+Jobs = Annotated[int, typer.Option("--jobs", metavar="N", help="Processes on this machine.")]
+Scheduler = Annotated[
+    str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+]
+
+
+def split_list(text: str, option: str) -> list[str]:
+    """The items of a list typed with commas, or with semicolons and then decimal commas."""
+    body = text.strip().removeprefix("[").removesuffix("]")
+    if ";" in body:
+        items = [item.strip().replace(",", ".") for item in body.split(";")]
+    else:
+        items = [item.strip() for item in (body.split(",") if "," in body else body.split())]
+    if not items or not all(items):
+        raise InputError(f"{option}: {quoted(text)} has an empty item (expected 0.01,0.02,0.3).")
+    return items
+
+
+def warn(message: str) -> None:
+    print("\n".join(map(printable, message.splitlines())), file=sys.stderr)
+
+
+@contextmanager
+def working(description: str) -> Iterator[Progress]:
+    """A progress callback that stays silent on short runs.
+
+    Meanwhile, whatever users' code prints goes to standard error, and so stays out of the JSON.
+    """
+    due = time.monotonic() + _QUIET_SECONDS
+    bar: Any = None
+
+    def advance(done: int, total: int) -> None:
+        nonlocal due, bar
+        if time.monotonic() < due:
+            return
+        if not sys.stderr.isatty():
+            due = time.monotonic() + _LOG_SECONDS
+            warn(f"{description}: {done / total:.0%}" if total else f"{description}: {done:,}")
+            return
+        if bar is None:
+            from rich import console, progress
+
+            bar = progress.Progress(console=console.Console(stderr=True), transient=True)
+            stack.enter_context(bar).add_task(description)
+        bar.update(bar.task_ids[0], completed=done, total=total or None)
+
+    with redirect_stdout(sys.stderr), ExitStack() as stack:
+        yield advance
+
+
+def finish(document: Mapping[str, Any], text: str, *, as_json: bool) -> NoReturn:
+    """Print the result, and exit with its verdict's status."""
+    from closedtest.views.document import json_text
+
+    print(json_text(document) if as_json else text, flush=True)
+    raise typer.Exit(EXIT_STATUS[Verdict(document["verdict"])])

@@ -1,0 +1,42 @@
+"""The closure principle, applied directly on SymPy's exact rationals, for any local test."""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+
+from sympy import QQ
+
+from closedtest.closure.result import Closure
+from closedtest.model.graph import Members
+from closedtest.model.numbers import Number, fraction
+from closedtest.model.verdict import Progress
+from closedtest.procedures.procedure import Design
+
+
+def rational(value: Number) -> Number:
+    return QQ(value.numerator, value.denominator)
+
+
+def local_p_values(
+    design: Design, p: Sequence[Fraction], progress: Progress | None = None
+) -> Iterator[tuple[Members, Number]]:
+    """Every intersection with its local p-value, supersets first."""
+    design, values = design.converted(rational), [rational(p_i) for p_i in p]
+    for count, (members, shares) in enumerate(design.weighting.table(), start=1):
+        yield members, design.local_p(values, members, shares)
+        if progress and count % 1024 == 0:
+            progress(count, 2**design.m - 1)
+
+
+def reference_closure(
+    design: Design, p: Sequence[Fraction], progress: Progress | None = None
+) -> Closure:
+    """Of the intersections that tie for the largest local p-value, the witness is a smallest."""
+    largest: list[Number] = [-1] * design.m
+    witnesses: list[Members] = [()] * design.m
+    count = 0
+    for members, local_p in local_p_values(design, p, progress):
+        count += 1
+        for i in members:
+            if local_p >= largest[i] and (local_p > largest[i] or len(members) < len(witnesses[i])):
+                largest[i], witnesses[i] = local_p, members
+    return Closure(tuple(map(fraction, largest)), tuple(witnesses), count)

@@ -1,0 +1,1 @@
+"""Exact numbers, families, graphs, verdicts and errors."""

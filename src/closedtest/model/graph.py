@@ -1,0 +1,75 @@
+"""A graph of hypotheses, and the update that deletes one (Li and Guo, section 4)."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from closedtest.model.epsilon import has_epsilon, limit
+from closedtest.model.numbers import Number
+
+# An intersection: the positions of its members, ascending.
+Members: TypeAlias = tuple[int, ...]
+Matrix: TypeAlias = tuple[tuple[Number, ...], ...]
+
+
+@dataclass(frozen=True)
+class Graph:
+    """Each node's share of alpha, and the fraction that it passes along each edge.
+
+    Either every entry is a plain number, or every entry is a function of ε.
+    """
+
+    weights: tuple[Number, ...]
+    transitions: Matrix
+
+    @property
+    def has_epsilon(self) -> bool:
+        return has_epsilon(self.weights[0])
+
+    def without(self, j: int) -> "Graph":
+        """The graph once node j is deleted. It keeps its place, with no weight and no edges."""
+        w, g = self.weights, self.transitions
+        nodes = range(len(w))
+        zero = g[j][j]
+
+        def row(i: int) -> tuple[Number, ...]:
+            if i != j and not g[i][j]:
+                return g[i]
+            rest = 1 - g[i][j] * g[j][i]
+            if i == j or not rest:  # a closed loop passes nothing on
+                return (zero,) * len(w)
+            return tuple(
+                zero if k in (i, j) else (g[i][k] + g[i][j] * g[j][k]) / rest for k in nodes
+            )
+
+        weights = (zero if i == j else w[i] + w[j] * g[j][i] if g[j][i] else w[i] for i in nodes)
+        return Graph(tuple(weights), tuple(row(i) for i in nodes))
+
+    def shares(self, members: Members) -> list[Number]:
+        """What the members hold once every other node is deleted."""
+        graph = self
+        for j in range(len(self.weights)):
+            if j not in members:
+                graph = graph.without(j)
+        return [limit(graph.weights[i]) for i in members]
+
+    def table(self, kept: Members = (), j: int = 0) -> Iterator[tuple[Members, list[Number]]]:
+        """Every intersection with its shares, supersets first. Deletions are made once each."""
+        if j < len(self.weights):
+            yield from self.table((*kept, j), j + 1)
+            yield from self.without(j).table(kept, j + 1)
+        elif kept:
+            yield kept, [limit(self.weights[i]) for i in kept]
+
+    def converted(self, convert: Callable[[Number], Number]) -> "Graph":
+        """The same graph on another type of number."""
+        if self.has_epsilon:
+            return self
+        return Graph(
+            tuple(map(convert, self.weights)),
+            tuple(tuple(map(convert, row)) for row in self.transitions),
+        )
+
+
+def matrix(rows: Iterable[Sequence[Number]]) -> Matrix:
+    return tuple(tuple(row) for row in rows)

@@ -1,0 +1,105 @@
+"""A valid graph from the user's weights and transitions."""
+
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from typing import Any
+
+from closedtest.model.display import brief
+from closedtest.model.epsilon import edge_text, has_epsilon, leading, lifted, parse_edge
+from closedtest.model.errors import InputError, quoted
+from closedtest.model.family import aligned, default_names
+from closedtest.model.graph import Graph, matrix
+from closedtest.model.numbers import Number, exact, exact_weight
+
+# Printing to 15 significant digits moves a number below 1 by at most this.
+_PRINTING_ERROR = Fraction(5, 10**16)
+# A sum of short decimals is meant as written, however little it passes 1 by.
+_LONG = 10**12
+
+
+def make_graph(
+    weights: Sequence[object] | None,
+    transitions: Any,
+    names: Sequence[str] | None = None,
+    epsilon: object = None,
+) -> tuple[Graph, list[str]]:
+    """The checked graph, and a note for each sum that was mended.
+
+    `transitions` is a matrix, a DataFrame, or a dict of dicts by name. No weights means equal ones.
+    """
+    if isinstance(transitions, str) or not hasattr(transitions, "__len__"):
+        raise InputError(f"transitions: expected a matrix, not {quoted(transitions)}.")
+    names = names or default_names(len(transitions if weights is None else weights))
+    if not names:
+        raise InputError("transitions: the graph has no hypotheses.")
+    if weights is None:
+        weights = [Fraction(1, len(names))] * len(names)
+    value = None if epsilon is None else exact(epsilon, "epsilon")
+    if value is not None and not 0 < value < 1:
+        raise InputError(f"epsilon: {quoted(epsilon)} is not between 0 and 1.")
+
+    notes: list[str] = []
+    shares = [
+        exact_weight(cell, f"weight of {name}")
+        for cell, name in zip(aligned(weights, names, "weights"), names, strict=True)
+    ]
+    shares = _at_most_one(shares, "The graph's weights", notes)
+    rows = []
+    for i, cells in enumerate(_rows(transitions, names)):
+        where = f"transitions, row {i + 1} ({names[i]})"
+        row = [parse_edge(c, f"{where}, to {n}", value) for c, n in zip(cells, names, strict=True)]
+        for edge, name in zip(row, names, strict=True):
+            if leading(edge)[0] < 0:
+                raise InputError(f"{where}: the edge to {name} is negative ({edge_text(edge)}).")
+        if row[i]:
+            raise InputError(f"{where}: an edge from a hypothesis to itself must be 0.")
+        rows.append(_at_most_one(row, f"{where}: the edges", notes))
+    if any(has_epsilon(edge) for row in rows for edge in row):
+        shares, rows = [lifted(w) for w in shares], [[lifted(g) for g in row] for row in rows]
+    return Graph(tuple(shares), matrix(rows)), notes
+
+
+def _rows(transitions: Any, names: Sequence[str]) -> list[list[Any]]:
+    if hasattr(transitions, "iterrows"):
+        rows = [row for _, row in transitions.iterrows()]
+        index = [str(name) for name in transitions.index]
+        if set(index) == set(names):
+            transitions = dict(zip(index, rows, strict=True))
+        elif list(transitions.index) == list(range(len(rows))):
+            transitions = rows
+        else:
+            raise InputError(f"transitions: the rows {quoted(index)} are not the hypotheses.")
+    if isinstance(transitions, Mapping):
+        transitions = _filled(transitions, names, {}, "transitions")
+    if len(transitions) != len(names):
+        raise InputError(f"transitions: {len(transitions)} rows for {len(names)} hypotheses.")
+    found = []
+    for i, row in enumerate(transitions):
+        where = f"transitions, row {i + 1} ({names[i]})"
+        cells = _filled(row, names, 0, where) if isinstance(row, Mapping) else row
+        found.append(aligned(cells, names, where))
+    return found
+
+
+def _filled(given: Mapping[Any, Any], names: Sequence[str], absent: Any, where: str) -> list[Any]:
+    lookup = {str(name): value for name, value in given.items()}
+    unknown = [name for name in lookup if name not in names]
+    if unknown:
+        raise InputError(f"{where}: {quoted(unknown[0])} is not one of the hypotheses.")
+    return [lookup.get(name, absent) for name in names]
+
+
+def _at_most_one(values: list[Number], what: str, notes: list[str]) -> list[Number]:
+    symbolic = any(has_epsilon(value) for value in values)
+    total: Number = sum(map(lifted, values)) if symbolic else sum(values)
+    excess, power = leading(total - 1)
+    if excess <= 0:
+        return values
+    long = sum(leading(value)[0].denominator > _LONG for value in values)
+    if power == 0 and excess <= long * _PRINTING_ERROR:
+        notes.append(f"{what} passed 1 by {brief(excess)} from printing, and were scaled to 1.")
+        scale = 1 + excess
+        scaled = [v / lifted(scale) if has_epsilon(v) else v / scale for v in values]
+        return _at_most_one(scaled, what, notes)
+    shown = edge_text(total) if symbolic else brief(total, Fraction(1))
+    raise InputError(f"{what} sum to {shown} (expected at most 1).")

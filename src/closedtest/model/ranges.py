@@ -1,0 +1,83 @@
+"""P-values that are known only to lie in a range: `<.0001`, or any rounded figure."""
+
+import re
+from collections.abc import Sequence
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Rational
+from typing import NamedTuple
+
+from closedtest.model.display import spelled
+from closedtest.model.errors import InputError, quoted
+from closedtest.model.numbers import exact, spelling
+
+_BOUND = re.compile(r"\s*(<=?|>=?|≤|≥)(.*)", re.DOTALL)
+
+
+class Range(NamedTuple):
+    """A closed interval. A plain number is a range with equal ends."""
+
+    low: Fraction
+    high: Fraction
+
+    @property
+    def is_point(self) -> bool:
+        return self.low == self.high
+
+    def __str__(self) -> str:
+        if self.is_point:
+            return spelled(self.low)
+        return f"<{spelled(self.high)}" if self.low == 0 else f">{spelled(self.low)}"
+
+
+def number_range(value: object, where: str) -> Range:
+    """A number, or a bound such as `<.0001` or `>0.999` on a probability."""
+    bound = _BOUND.fullmatch(value) if isinstance(value, str) else None
+    number = exact(bound[2] if bound else value, where)
+    if not bound:
+        return Range(number, number)
+    if not 0 < number <= 1 or (number == 1 and bound[1] == ">"):
+        raise InputError(f"{where}: {quoted(value)} is not a range of p-values.")
+    return Range(Fraction(0), number) if bound[1][0] in "<≤" else Range(number, Fraction(1))
+
+
+def p_range(value: object, where: str = "p") -> Range:
+    """One p-value, checked."""
+    found = number_range(value, where)
+    if found.low < 0 or found.high > 1:
+        raise InputError(f"{where}: {spelling(value)[:40]} is not a p-value (expected 0 to 1).")
+    return found
+
+
+def printed(value: object) -> Decimal | None:
+    """The digits of a printed decimal. A fraction, or a bound, has none."""
+    if isinstance(value, Rational) and not isinstance(value, int):
+        return None
+    text = spelling(value)
+    return None if "/" in text or _BOUND.fullmatch(text) else Decimal(text)
+
+
+def last_place(number: Decimal) -> Fraction:
+    """One unit of the last printed digit."""
+    return Fraction(10) ** int(number.as_tuple().exponent)
+
+
+def half_units(column: Sequence[object]) -> list[Fraction]:
+    """How far each value may be from what was rounded to print it.
+
+    Programs drop trailing zeros, so the precision is the column's: its most decimals or its most
+    significant digits, whichever is coarser for the value at hand.
+    """
+    cells = [printed(value) for value in column]
+    decimals = [cell for cell in cells if cell is not None]
+    finest = min((last_place(cell) for cell in decimals), default=Fraction(0))
+    if finest >= 1:  # whole numbers: 0 and 1 are meant exactly
+        return [Fraction(0)] * len(cells)
+    digits = max((len(cell.as_tuple().digits) for cell in decimals), default=0)
+
+    def unit(cell: Decimal) -> Fraction:
+        if cell == 0:
+            return finest
+        return max(finest, Fraction(10) ** (min(cell.adjusted(), -1) - digits + 1))
+
+    return [Fraction(0) if cell is None else unit(cell) / 2 for cell in cells]

@@ -1,0 +1,1 @@
+"""Local tests, weightings, shortcuts, and the one table that names them."""

@@ -1,0 +1,122 @@
+"""A user's local test, made safe to enumerate."""
+
+import inspect
+import math
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from numbers import Rational
+from typing import Any
+
+from closedtest.model.display import brief
+from closedtest.model.errors import InputError, quoted
+from closedtest.model.exact_number import ExactNumber
+from closedtest.model.numbers import Number, exact, fraction
+from closedtest.procedures.loading import described, load_function
+from closedtest.procedures.local_tests import LOCAL_TESTS, LocalTest
+
+
+class UserTest:
+    """Calls the user's `function` on exact numbers, and checks its answer.
+
+    A test that decides is given the local p-value 0 when it rejects and 1 when it does not.
+    """
+
+    def __init__(self, function: Callable[..., Any], alpha: Fraction) -> None:
+        self.function = function
+        self.name: str = getattr(function, "__name__", type(function).__name__)
+        self.alpha = alpha
+        self.decides, self.alpha_by_name = _alpha_parameter(function, self.name)
+        self.used_floats = False  # so its values are only as good as its own rounding
+
+    def call(self, p: Sequence[Number], w: Sequence[Number], alpha: Number) -> Any:
+        """The function's own answer, on any type of number."""
+        if self.alpha_by_name:
+            return self.function(list(p), list(w), alpha=alpha)
+        return self.function(list(p), list(w), *([alpha] if self.decides else []))
+
+    def __call__(self, p: Sequence[Number], w: Sequence[Number]) -> Fraction:
+        p, w = [fraction(x) for x in p], [fraction(x) for x in w]
+        try:
+            try:
+                answer = self._call_on(ExactNumber, p, w)
+            except TypeError:  # SciPy and NumPy's functions take floats only
+                answer = self._call_on(float, p, w)
+                self.used_floats = True
+        except (Exception, SystemExit) as error:
+            raise InputError(f"{self._where(p, w)} raised {described(error)}") from error
+        if getattr(answer, "shape", None) == () and hasattr(answer, "item"):
+            answer = answer.item()
+        answer = _plain_bool(answer)
+        if self.decides and isinstance(answer, bool):
+            return Fraction(not answer)
+        local_p = None if self.decides else self._number(answer)
+        if local_p is None or local_p < 0:
+            wanted = "True or False" if self.decides else "a local p-value, 0 or more"
+            raise InputError(
+                f"{self._where(p, w)} returned {quoted(answer)} (expected {wanted}). A test of "
+                "(p, w) returns a p-value; a test of (p, w, alpha) returns whether it rejects."
+            )
+        return local_p
+
+    def _call_on(self, kind: type, p: Sequence[Fraction], w: Sequence[Fraction]) -> Any:
+        return self.call([kind(x) for x in p], [kind(x) for x in w], kind(self.alpha))
+
+    def _number(self, answer: Any) -> Fraction | None:
+        if isinstance(answer, bool | str):
+            return None
+        if isinstance(answer, Rational):
+            return fraction(answer)
+        if isinstance(answer, float) and answer == math.inf:
+            return Fraction(1)
+        self.used_floats = self.used_floats or answer not in (0, 1)
+        try:
+            return exact(answer)
+        except InputError:
+            return None
+
+    def _where(self, p: Sequence[Fraction], w: Sequence[Fraction]) -> str:
+        p_text, w_text = (", ".join(map(brief, values)) for values in (p, w))
+        return f"The local test {self.name}, at p = [{p_text}] and w = [{w_text}],"
+
+
+def _plain_bool(answer: Any) -> Any:
+    """SymPy has its own True and False."""
+    return bool(answer) if type(answer).__name__ in ("BooleanTrue", "BooleanFalse") else answer
+
+
+def _alpha_parameter(function: Callable[..., Any], name: str) -> tuple[bool, bool]:
+    """Whether the function takes alpha, and whether by name."""
+    try:
+        signature = inspect.signature(function)
+    except (TypeError, ValueError):
+        return False, False
+
+    def accepts(*args: int, **kwargs: int) -> bool:
+        try:
+            signature.bind(*args, **kwargs)
+        except TypeError:
+            return False
+        return True
+
+    if "alpha" in signature.parameters and accepts(0, 0, alpha=0):
+        return True, True
+    if accepts(0, 0) or accepts(0, 0, 0):
+        return not accepts(0, 0), False
+    raise InputError(f"The local test {name}{signature} must take (p, w) or (p, w, alpha).")
+
+
+def find_local_test(test: Callable[..., Any] | str, alpha: Fraction) -> LocalTest:
+    """A built-in local test by name, or the user's: a function, FILE.py:FUNC or MODULE:FUNC."""
+    if isinstance(test, str):
+        if test.lower() in LOCAL_TESTS:
+            return LOCAL_TESTS[test.lower()]
+        if ":" not in test:
+            raise InputError(
+                f"{quoted(test)} is not a local test. Give FILE.py:FUNCTION, MODULE:FUNCTION, "
+                f"or one of {', '.join(LOCAL_TESTS)}."
+            )
+        test = load_function(test)
+    if not callable(test):
+        raise InputError(f"local_test: {quoted(test)} is not a function.")
+    wrapped = UserTest(test, alpha)
+    return LocalTest(wrapped.name, wrapped, builtin=False, decides=wrapped.decides)

@@ -1,0 +1,1 @@
+"""Is this trial's result right?"""
