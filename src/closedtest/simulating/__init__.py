@@ -1,0 +1,1 @@
+"""How often does a procedure err, and how often does it find an effect?"""
