@@ -1,0 +1,168 @@
+"""Text split into cells: at a separator, or where its columns are aligned."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
+from itertools import groupby, islice
+
+from closedtest.files.cells import is_number, tidy
+from closedtest.files.grid import MAX_ROWS, Table, collect
+from closedtest.files.source import Source
+from closedtest.model.errors import InputError, quoted
+
+Record = tuple[int, list[str]]
+
+# In order of precedence: a comma is the likeliest to be part of a cell.
+_SEPARATORS = "\t;|,"
+_NAMED = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";", "pipe": "|"}
+_DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*(?=\n)', re.IGNORECASE)
+_RULE = re.compile(r"^(?=.*[-=_─]{3})[-=_─+|: \t]+$", re.MULTILINE)
+_WORD = re.compile(r'"([^"]*)"|((?:[<>] )?\S+(?: %)?)')
+_SAMPLE_LINES = 200
+_SAMPLE_CHARACTERS = 100_000
+
+
+def split_text(source: Source, text: str, delimiter: str | None = None) -> Table:
+    """The rows of a text file, without a header yet."""
+    if text.count("\n") > 2 * MAX_ROWS:
+        raise InputError(f"{source.name} has more than the limit of {MAX_ROWS:,} rows.")
+    if declared := _DECLARED.match(text):
+        text = text[declared.end() :]
+        delimiter = delimiter or declared[1]
+    text = _RULE.sub("", text)
+    separator = _detect(text) if delimiter is None else _NAMED.get(delimiter.lower(), delimiter)
+    if len(separator) != 1 or separator in '"\r\n':
+        raise InputError(
+            f"--delimiter: {quoted(delimiter)} is not a separator "
+            "(expected one character, tab or space)."
+        )
+    records = _spaced(text) if separator == " " else _checked(text, separator, source.name)
+    return Table(source.name, source.sha256, collect(records, source.name), spaced=separator == " ")
+
+
+def _separated(text: str, separator: str) -> Iterator[Record]:
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    line = 1
+    for cells in reader:
+        yield line, cells
+        line = reader.line_num + 1
+
+
+def _checked(text: str, separator: str, name: str) -> Iterator[Record]:
+    """The records, unless a stray quotation mark has swallowed rows into one cell."""
+    line = 1
+    try:
+        for line, cells in _separated(text, separator):
+            for cell in cells:
+                if "\n" in cell and any(_is_row(part, separator) for part in cell.split("\n")):
+                    raise InputError(
+                        f"{name}, row {line}: a quotation mark is not closed, "
+                        f"so {quoted(cell)} runs on into the next row."
+                    )
+            yield line, cells
+    except csv.Error:
+        raise InputError(
+            f"{name}, near row {line}: a cell is too long, or a quotation mark is not closed."
+        ) from None
+
+
+def _is_row(line: str, separator: str) -> bool:
+    return separator in line and any(is_number(tidy(cell)) for cell in line.split(separator))
+
+
+def _detect(text: str) -> str:
+    """The separator that sets the most numbers apart. A space if none does."""
+    lines = list(islice(filter(str.strip, text[:_SAMPLE_CHARACTERS].split("\n")), _SAMPLE_LINES))
+
+    def fit(separator: str) -> tuple[int, int]:
+        rows = [cells for _, cells in _separated("\n".join(lines), separator) if len(cells) > 1]
+        numeric = sum(map(_has_number, rows))
+        # A title may hold any character, so only the heading above the numbers counts.
+        heading = len(rows) > numeric > 0 and separator in _line_above(lines, separator)
+        return numeric + heading, len(rows) if not numeric else 0
+
+    best = max(_SEPARATORS, key=fit)
+    numeric, split = fit(best)
+    if numeric:
+        return " " if best == "," and _only_decimal_commas(lines) else best
+    return best if split > len(lines) / 2 and not _has_number(map(tidy, lines)) else " "
+
+
+def _has_number(cells: Iterable[str]) -> bool:
+    return any(is_number(tidy(cell)) for cell in cells)
+
+
+def _line_above(lines: Sequence[str], separator: str) -> str:
+    """The line before the first in which the separator sets a number apart."""
+    first = next(
+        (i for i, line in enumerate(lines) if _is_row(line.replace('"', ""), separator)), 0
+    )
+    return lines[first - 1] if first else ""
+
+
+def _only_decimal_commas(lines: Sequence[str]) -> bool:
+    rows = [line for line in lines if _is_row(line, ",")]
+    words = [word for row in rows for word in row.split() if "," in word]
+    above = _line_above(lines, ",")
+    if "," in above or not all(map(is_number, words)):
+        return False
+    # With no heading, the lines 0,1 and 1,0 are a matrix.
+    return bool(above) or any(re.search(r"0,\d\d", word) for word in words)
+
+
+def _spaced(text: str) -> list[Record]:
+    """The split that best makes a table: at wide gaps, at aligned gaps, or at every space."""
+    lines = [re.sub(r"[^\S\t]", " ", line).expandtabs() for line in text.split("\n")]
+    gutters = _gutters(lines[:_SAMPLE_LINES])
+    splits: list[Callable[[str], list[str]]] = [
+        _at_wide_gaps,
+        _at_spaces,
+        partial(_at_gutters, gutters=gutters),
+    ]
+    best = max(splits, key=lambda split: _regularity([split(x) for x in lines[:_SAMPLE_LINES]]))
+    return [(number, best(line)) for number, line in enumerate(lines, 1)]
+
+
+def _at_wide_gaps(line: str) -> list[str]:
+    return [cell.strip('"') for cell in re.split(r" {2,}", line.strip())]
+
+
+def _at_spaces(line: str) -> list[str]:
+    return [inside or word for inside, word in _WORD.findall(line)]
+
+
+def _gutters(lines: Sequence[str]) -> list[int]:
+    """Where a gap runs down through the longest block of lines with numbers, and its heading."""
+    numbered = [(i, line) for i, line in enumerate(lines) if line.strip()]
+    runs = groupby(range(len(numbered)), lambda k: _has_number(numbered[k][1].split()))
+    block = max((list(run) for numeric, run in runs if numeric), key=len, default=[])
+    if not block:
+        return []
+    chosen = [line for _, line in numbered[max(block[0] - 1, 0) : block[-1] + 1]]
+    used = {i for line in chosen for i, c in enumerate(line[:_SAMPLE_CHARACTERS]) if c != " "}
+    return [i - 1 for i in sorted(used)[1:] if i - 1 not in used]
+
+
+def _at_gutters(line: str, gutters: Sequence[int]) -> list[str]:
+    if any(line[i : i + 1].strip() for i in gutters):
+        return [line]
+    return [
+        line[a:b].strip().strip('"') for a, b in zip([0, *gutters], [*gutters, None], strict=True)
+    ]
+
+
+def _regularity(rows: Sequence[list[str]]) -> float:
+    """How many rows with numbers share one width, and whether a heading fits them."""
+    rows = [row for row in rows if any(row)]
+    widths = Counter(len(row) for row in rows if _has_number(row))
+    if not widths:
+        return 0
+    width, count = widths.most_common(1)[0]
+    first = next(i for i, row in enumerate(rows) if len(row) == width and _has_number(row))
+    heading = rows[first - 1] if first else []
+    if len(heading) == width and all(heading[1:]):
+        return count + 0.75
+    return count + 0.5 * (len(heading) == width - 1 > 0)  # R leaves out the first heading

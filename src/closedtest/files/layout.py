@@ -1,0 +1,143 @@
+"""Where the header and the data stand, among titles and footnotes."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from closedtest.files.cells import is_number
+from closedtest.files.grid import Row, Table
+from closedtest.model.errors import InputError, quoted
+from closedtest.model.family import is_missing
+
+_REMARK = re.compile(
+    r"(foot)?notes?( \d+)? ?[:.]|(source|program|abbreviations?|output|generated|created)\b[\w ]*:"
+    r"|# |// |page \d+ of \d|\(\d+ rows?\b|\[\d+ rows x",
+    re.IGNORECASE,
+)
+_FOOTNOTE_MARK = re.compile(r"[*†‡#¹²³ᵃᵇᶜ]|[\[(]\w[\])] |(generated|created|exported) ", re.I)
+_SAMPLE_ROWS = 200
+
+
+def with_header(table: Table, is_heading: Callable[[str], bool] = lambda cell: False) -> Table:
+    """The table under its header. A row with a cell that `is_heading` knows is preferred."""
+    if table.header:
+        return table
+    start = known_header(table.rows, is_heading)
+    if start is None:
+        start = _likely_header(table.rows)
+    if start is None:
+        return _squared(without_margins(table, 0), None)
+    header = table.rows[start]
+    table = without_margins(table, start)
+    repeats = [row for row in table.rows[1:] if row.cells == header.cells]
+    rows = tuple(row for row in table.rows[1:] if row.cells != header.cells)
+    return _squared(replace(table, rows=rows).noting(*skipped(repeats, "a second header")), header)
+
+
+def known_header(rows: Sequence[Row], is_heading: Callable[[str], bool]) -> int | None:
+    """The first row that has a known heading and stands directly above the data."""
+    found = None
+    for i, row in enumerate(rows[:_SAMPLE_ROWS]):
+        if row.has_number:
+            if found is not None:
+                break
+        elif any(map(is_heading, row.filled)) and (
+            found is None or len(row.filled) >= len(rows[found].filled)
+        ):
+            found = i
+    return found
+
+
+def _likely_header(rows: Sequence[Row]) -> int | None:
+    """The fullest row of labels above the first typical row of numbers."""
+    sample = rows[:_SAMPLE_ROWS]
+    reaches = Counter(row.reach for row in sample if row.has_number)
+    if not reaches:
+        return max(range(len(sample)), key=lambda i: len(sample[i].filled), default=None)
+    reach = max(reaches, key=lambda r: (reaches[r], r))
+    first = next(i for i, row in enumerate(sample) if row.has_number and row.reach >= reach)
+    above = [
+        i
+        for i, row in enumerate(sample[:first])
+        if not row.has_number and not any(map(is_missing, row.filled))
+    ]
+    best = max(reversed(above), key=lambda i: len(sample[i].filled), default=None)
+    if best is None or len(sample[best].filled) < len(sample[first].filled) - 1:
+        return None
+    return best
+
+
+def without_margins(table: Table, start: int) -> Table:
+    """The rows from `start` to the last before the footnotes, with a note on each row left out."""
+    rows = table.rows
+    end = len(rows)
+    while end > start + 1 and _may_be_footnote(rows[end - 1]):
+        end -= 1
+    while end < len(rows) and not _opens_footnotes(rows[end], rows[end - 1]):
+        end += 1
+    comments = [row for row in rows[start + 1 : end] if _is_comment(row)]
+    kept = tuple(row for row in rows[start:end] if row not in comments[:_SAMPLE_ROWS])
+    return replace(table, rows=kept).noting(
+        *skipped(rows[:start], "a title"),
+        *skipped(comments[:_SAMPLE_ROWS], "a comment"),
+        *skipped(rows[end:], "a footnote"),
+    )
+
+
+def _is_comment(row: Row) -> bool:
+    return row.filled[0].startswith("#") and len(row.cells) == 1
+
+
+def _may_be_footnote(row: Row) -> bool:
+    return not row.has_number or bool(_REMARK.match(" ".join(row.filled)))
+
+
+def _opens_footnotes(row: Row, before: Row) -> bool:
+    """Whether a row is prose, rather than a hypothesis whose values are missing."""
+    text = " ".join(row.filled)
+    if any(map(is_missing, row.filled)):
+        return False
+    if _REMARK.match(text) or _FOOTNOTE_MARK.match(text):
+        return True
+    apart = row.number > before.number + 1 or len(row.cells) == 1 < len(before.cells)
+    return apart and before.has_number and len(row.filled[0].split()) > 3
+
+
+def skipped(rows: Sequence[Row], what: str) -> list[str]:
+    notes = [
+        f"Row {r.number} was skipped as {what}: {quoted(' '.join(r.filled))}." for r in rows[:5]
+    ]
+    if rows[5:]:
+        notes.append(f"So were {len(rows) - 5} more, up to row {rows[-1].number}.")
+    return notes
+
+
+def _squared(table: Table, header: Row | None) -> Table:
+    """Every row as wide as the header. A row that may have slipped sideways is refused."""
+    if not table.rows:
+        raise InputError(f"{table.place} has no rows of data.")
+    headings = header.cells if header else ("",) * len(table.rows[0].cells)
+    if header and _lacks_first_heading(header, table.rows):
+        headings = ("", *headings)
+        table = table.noting("The header is one cell short, so column 1 was read as row names.")
+    width = len(headings)
+    for row in table.rows:
+        if row.reach > width or (table.spaced and 1 < len(row.cells) < width):
+            raise InputError(
+                f"{table.where(row)}: {quoted(' '.join(row.filled))} has {row.reach} cells, but "
+                f"the {'header' if header else 'first row'} has {width}. Put quotes round a cell "
+                "that holds the separator, write NA for an empty one, or use --delimiter."
+            )
+    return replace(table, header=headings, rows=tuple(row.padded(width) for row in table.rows))
+
+
+def _lacks_first_heading(header: Row, rows: Sequence[Row]) -> bool:
+    """R's write.table gives the row names no heading."""
+    names = [row.cells[0] for row in rows]
+    return (
+        all(len(row.cells) == len(header.cells) + 1 for row in rows)
+        and any(row.cells[-1] for row in rows)
+        and len(set(names)) == len(names)
+        and all(name.isdigit() or not is_number(name) for name in names)
+    )
