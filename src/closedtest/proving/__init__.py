@@ -1,0 +1,1 @@
+"""Claims settled for every p-value, by running the code on symbols."""

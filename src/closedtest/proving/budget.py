@@ -1,0 +1,79 @@
+"""A time limit that is kept even when the user's code never returns."""
+
+import contextvars
+import ctypes
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from typing import TypeVar
+
+Result = TypeVar("Result")
+
+_POLL_SECONDS = 0.1
+_STOP_TRIES = 10
+
+
+class Undecided(BaseException):
+    """The work cannot go on, and the message says why. `except Exception` does not catch it."""
+
+
+class OutOfTime(Undecided):
+    def __init__(self) -> None:
+        super().__init__("The time ran out.")
+
+
+class Budget:
+    """The time left for a piece of work."""
+
+    def __init__(self, seconds: float) -> None:
+        self._end = time.monotonic() + seconds
+
+    @property
+    def left(self) -> float:
+        return self._end - time.monotonic()
+
+    def check(self) -> None:
+        if self.left <= 0:
+            raise OutOfTime
+
+    def run(self, work: Callable[[], Result], waiting: Callable[[], None] | None = None) -> Result:
+        """The result of `work`, or OutOfTime. `waiting` is called now and then meanwhile.
+
+        The work has a thread of its own, so that it can be left behind if it will not stop.
+        """
+        self.check()
+        outcome: Future[Result] = Future()
+        context = contextvars.copy_context()
+
+        def target() -> None:
+            try:
+                outcome.set_result(context.run(work))
+            except BaseException as error:
+                if not outcome.done():
+                    outcome.set_exception(error)
+
+        worker = threading.Thread(target=target, daemon=True)
+        worker.start()
+        try:
+            while not wait([outcome], min(_POLL_SECONDS, max(self.left, 0))).done:
+                self.check()
+                if waiting:
+                    waiting()
+        except BaseException:
+            self._end = 0
+            _stop(worker)
+            raise
+        return outcome.result()
+
+
+def _stop(worker: threading.Thread) -> None:
+    """Work that checks its budget ends by itself. Other work has an exception raised in it."""
+    for _ in range(_STOP_TRIES):
+        worker.join(_POLL_SECONDS)
+        if not worker.is_alive():
+            return
+        # SystemExit is the one exception with which a thread ends silently.
+        ctypes.pythonapi.PyThreadState_SetAsyncExc(
+            ctypes.c_ulong(worker.ident or 0), ctypes.py_object(SystemExit)
+        )

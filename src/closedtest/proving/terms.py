@@ -1,0 +1,193 @@
+"""Exact algebra on the unknowns: terms, and conditions on their signs.
+
+Equal terms are one object, and every operation is remembered, because a function is run again
+for each of its paths.
+"""
+
+import operator
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache, cached_property
+from math import prod
+from typing import Any, TypeAlias
+
+import z3
+from gmpy2 import mpq
+from sympy import QQ, ring
+
+from closedtest.model.display import ratio
+from closedtest.model.numbers import Number, fraction
+
+Polynomial: TypeAlias = Any  # an element of a SymPy ring
+Formula: TypeAlias = Any  # a z3 expression
+Point: TypeAlias = Sequence[Number]  # a rational for each unknown: p, then any free weights
+
+RELATIONS: dict[str, Callable[[Any, Any], Any]] = {
+    "<": operator.lt,
+    "<=": operator.le,
+    "==": operator.eq,
+    "!=": operator.ne,
+    ">=": operator.ge,
+    ">": operator.gt,
+}
+_NEGATED = {"<": ">=", "<=": ">", "==": "!=", "!=": "==", ">=": "<", ">": "<="}
+_MIRRORED = {"<": ">", "<=": ">=", "==": "==", "!=": "!=", ">=": "<=", ">": "<"}
+
+
+def _value(polynomial: Polynomial, point: Point) -> Number:
+    total = mpq(0)
+    for powers, coefficient in polynomial.items():
+        for x, power in zip(point, powers, strict=True):
+            if power:
+                coefficient = coefficient * x**power
+        total += coefficient
+    return total
+
+
+@dataclass(frozen=True, eq=False)
+class Term:
+    """A ratio of polynomials in the unknowns, in lowest terms."""
+
+    top: Polynomial
+    bottom: Polynomial
+
+    def at(self, point: Point) -> Fraction:
+        return fraction(_value(self.top, point) / _value(self.bottom, point))
+
+    def __repr__(self) -> str:
+        return str(self.top) if self.bottom == 1 else f"({self.top})/({self.bottom})"
+
+
+@dataclass(frozen=True, eq=False)
+class Condition:
+    """`polynomial relation 0`, such as `p1 - 1/20 <= 0`."""
+
+    space: "Space"
+    polynomial: Polynomial
+    relation: str
+
+    @cached_property
+    def negation(self) -> "Condition":
+        return self.space.condition(self.polynomial, _NEGATED[self.relation])
+
+    @cached_property
+    def formula(self) -> Formula:
+        if self.relation in ("<", ">", "!="):
+            return z3.Not(self.negation.formula)
+        constant = self.polynomial.coeff(1)
+        left = self.space.expression(self.polynomial - constant)
+        return RELATIONS[self.relation](left, self.space.numeral(-constant))
+
+    def holds_at(self, point: Point) -> bool:
+        return bool(RELATIONS[self.relation](_value(self.polynomial, point), 0))
+
+    def linear(self) -> tuple[tuple[Fraction, ...], Fraction] | None:
+        """(a, b) where the polynomial is a·x + b, or None if it is not linear."""
+        if not self.polynomial.is_linear:
+            return None
+        *a, b = (fraction(self.polynomial.coeff(x)) for x in (*self.polynomial.ring.gens, 1))
+        return tuple(a), b
+
+    def __repr__(self) -> str:
+        return f"{self.polynomial} {self.relation} 0"
+
+
+class Space:
+    """The unknowns: m p-values in [0, 1] and, if they are free, m positive weights."""
+
+    def __init__(self, m: int, *, free_weights: bool = False) -> None:
+        names = [f"{letter}{i + 1}" for letter in "pw"[: 1 + free_weights] for i in range(m)]
+        self.m = m
+        self.is_linear = True  # so far
+        self.context = z3.Context()
+        self.unknowns = [z3.Real(name, self.context) for name in names]
+        self.domain = [bound for x in self.unknowns[:m] for bound in (x >= 0, x <= 1)]
+        self.domain += [x > 0 for x in self.unknowns[m:]]
+        self._ring, *generators = ring(names, QQ)
+        self._positive: list[Polynomial] = generators[m:]  # factors that cannot change a sign
+
+        self._term = cache(Term)
+        self._rational = cache(self._new_rational)
+        self.combine = cache(self._combine)
+        self.compare = cache(self._compare)
+        self.condition = cache(self._condition)
+        self.expression = cache(self._expression)
+        terms = [self._term(x, self._ring.one) for x in generators]
+        self.p, self.w = terms[:m], terms[m:]
+
+    def constant(self, value: Number) -> Term:
+        return self._rational(int(value.numerator), int(value.denominator))
+
+    def numeral(self, value: Number) -> Formula:
+        return z3.RealVal(ratio(fraction(value)), self.context)
+
+    def _new_rational(self, top: int, bottom: int) -> Term:
+        return self._term(self._ring(QQ(top, bottom)), self._ring.one)
+
+    def _combine(self, a: Term, operation: str, b: Term) -> Term:
+        """a + b, a - b, a * b or a / b. The caller has made sure that no divisor is 0."""
+        if operation == "*":
+            top, bottom = a.top * b.top, a.bottom * b.bottom
+        elif operation == "/":
+            top, bottom = a.top * b.bottom, a.bottom * b.top
+            self._note_factor(b.top)
+        else:
+            top, bottom = _sum(a, b, 1 if operation == "+" else -1)
+        if not bottom.is_ground:
+            top, bottom = top.cancel(bottom)
+        return self._term(top.quo_ground(bottom.LC), bottom.monic())
+
+    def _compare(self, a: Term, relation: str, b: Term) -> Condition | bool:
+        """`a relation b`, wherever both are defined."""
+        top, bottom = _sum(a, b, -1)
+        signed = self._without_positive_factors(top)
+        if not self._is_positive(bottom):
+            signed *= bottom
+        if not signed:
+            return bool(RELATIONS[relation](0, 0))
+        if signed.LC < 0:
+            relation = _MIRRORED[relation]
+        if self._is_positive(signed.monic()):
+            return bool(RELATIONS[relation](1, 0))
+        return self.condition(signed.monic(), relation)
+
+    def _condition(self, polynomial: Polynomial, relation: str) -> Condition:
+        self.is_linear = self.is_linear and polynomial.is_linear
+        return Condition(self, polynomial, relation)
+
+    def _expression(self, polynomial: Polynomial) -> Formula:
+        summands = []
+        for powers, coefficient in polynomial.terms():
+            factors = [x for x, n in zip(self.unknowns, powers, strict=True) for _ in range(n)]
+            if coefficient != 1 or not factors:
+                factors.insert(0, self.numeral(coefficient))
+            summands.append(prod(factors[1:], start=factors[0]))
+        return sum(summands[1:], summands[0])
+
+    def _is_positive(self, polynomial: Polynomial) -> bool:
+        """Whether its form shows it: no negative coefficient, and a summand free of p."""
+        return all(c > 0 for c in polynomial.values()) and any(
+            not any(powers[: self.m]) for powers in polynomial
+        )
+
+    def _note_factor(self, divisor: Polynomial) -> None:
+        if self._is_positive(divisor):
+            rest = self._without_positive_factors(divisor)
+            if not rest.is_ground:
+                self._positive.append(rest.monic())
+
+    def _without_positive_factors(self, polynomial: Polynomial) -> Polynomial:
+        for factor in self._positive:
+            while not polynomial.is_linear and self._ring.monomial_div(polynomial.LM, factor.LM):
+                quotient, remainder = polynomial.div(factor)
+                if remainder:
+                    break
+                polynomial = quotient
+        return polynomial
+
+
+def _sum(a: Term, b: Term, sign: int) -> tuple[Polynomial, Polynomial]:
+    if a.bottom == b.bottom:
+        return a.top + sign * b.top, a.bottom
+    return a.top * b.bottom + sign * b.top * a.bottom, a.bottom * b.bottom

@@ -1,0 +1,186 @@
+"""Guards against code that gets around the symbols without touching them.
+
+A proof needs a function of its arguments alone. These guards notice the usual ways of not being
+one: chance, the clock, `type()`, a library's refusal that is caught, and state kept between calls.
+"""
+
+import dis
+import pickle
+import sys
+import sysconfig
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache, partial
+from pathlib import Path
+from types import CodeType, FrameType, FunctionType, MethodType, ModuleType
+from typing import Any
+
+_PACKAGE = Path(__file__).parent.parent
+_STANDARD = Path(sysconfig.get_path("stdlib"))
+_LIBRARIES = {"gmpy2", "mpmath", "numpy", "pandas", "scipy", "sympy", "z3"}
+_INSTALLED = {"site-packages", "dist-packages"}
+_OUTSIDE = {
+    **dict.fromkeys(("random", "_random", "secrets", "uuid", "urandom"), "chance"),
+    **dict.fromkeys(("time", "datetime"), "the clock"),
+}
+
+
+@cache
+def is_users(filename: str) -> bool:
+    """Whether a file is the user's own, wherever it is installed."""
+    path = Path(filename)
+    if filename.startswith("<frozen") or path.is_relative_to(_PACKAGE):
+        return False
+    for folder, name in zip(path.parts, path.parts[1:], strict=False):
+        if folder in _INSTALLED:
+            return name not in _LIBRARIES
+    return not path.is_relative_to(_STANDARD)
+
+
+def place(frame: FrameType | None) -> str:
+    """The innermost line of the user's code, as " (file, line 3)"."""
+    while frame and not is_users(frame.f_code.co_filename):
+        frame = frame.f_back
+    return f" ({Path(frame.f_code.co_filename).name}, line {frame.f_lineno})" if frame else ""
+
+
+class Watch:
+    """Follows the user's code as it runs, and reports each suspect line that is reached."""
+
+    def __init__(self) -> None:
+        self._suspects: dict[CodeType, dict[int, str]] = {}
+
+    @contextmanager
+    def reporting(self, report: Callable[[str, FrameType], None]) -> Iterator[None]:
+        def on_call(frame: FrameType, event: str, argument: Any) -> Any:
+            code = frame.f_code
+            if not is_users(code.co_filename):
+                return None
+            if code not in self._suspects:
+                self._suspects[code] = dict(_suspect_lines(frame))
+            frame.f_trace_lines = bool(self._suspects[code])
+            return inside
+
+        def inside(frame: FrameType, event: str, argument: Any) -> Any:
+            if event == "line" and (how := self._suspects[frame.f_code].get(frame.f_lineno)):
+                report(how, frame)
+            elif event == "exception" and issubclass(argument[0], TypeError):
+                report("a call that takes floats only, or another TypeError", frame)
+            return inside
+
+        with tracing(on_call):
+            yield
+
+
+@contextmanager
+def tracing(tracer: Any) -> Iterator[None]:
+    previous = sys.gettrace()
+    sys.settrace(tracer)
+    try:
+        yield
+    finally:
+        sys.settrace(previous)
+
+
+def _suspect_lines(frame: FrameType) -> Iterator[tuple[int, str]]:
+    for step in dis.get_instructions(frame.f_code):
+        how = None
+        if step.opname in ("LOAD_GLOBAL", "LOAD_NAME"):
+            how = _suspect(frame.f_globals.get(step.argval, frame.f_builtins.get(step.argval)))
+        elif step.opname == "LOAD_DEREF" and step.argval in frame.f_code.co_freevars:
+            how = _suspect(frame.f_locals.get(step.argval))
+        elif step.opname in ("IMPORT_NAME", "IMPORT_FROM", "LOAD_ATTR", "LOAD_METHOD"):
+            how = _OUTSIDE.get(step.argval.rpartition(".")[2])
+        elif step.opname == "STORE_GLOBAL":
+            how = "state kept between calls"
+        if how and step.positions and step.positions.lineno:
+            yield step.positions.lineno, how
+
+
+def _suspect(value: Any) -> str | None:
+    if value is type or value is id:
+        return f"{value.__name__}()"
+    if issubclass(type(value), ModuleType):
+        homes = [value.__name__]
+    elif callable(value):
+        owner = type(getattr(value, "__self__", None))
+        homes = [str(getattr(value, "__module__", "")), owner.__module__]
+    else:
+        homes = [type(value).__module__]
+    names = (name for home in homes for name in home.split("."))
+    return next((_OUTSIDE[name] for name in names if name in _OUTSIDE), None)
+
+
+def state(value: Any, seen: dict[int, Any] | None = None) -> Any:
+    """A record of all that a function can reach, to compare before and after it has run."""
+    seen = {} if seen is None else seen
+    kind = type(value)
+    if value is None or kind in (bool, int, float, str, bytes):
+        return repr(value) if kind is float else value
+    if id(value) in seen:
+        return "seen"
+    seen[id(value)] = value
+    parts = _parts(value)
+    if parts is not None:
+        return [state(part, seen) for part in parts]
+    try:
+        return pickle.dumps(value)
+    except Exception:
+        # An iterator's place cannot be read, so it never counts as unchanged.
+        return object() if kind.__name__ == "generator" else id(value)
+
+
+def _parts(value: Any) -> list[Any] | None:
+    kind = type(value)
+    if kind.__module__.startswith("closedtest."):
+        return [part for part in _attributes(value) if callable(part)]
+    if isinstance(value, dict):
+        return [*value, *value.values()]
+    if isinstance(value, list | tuple | set | frozenset):
+        return list(value)
+    if isinstance(value, partial):
+        return [value.func, value.args, value.keywords]
+    if isinstance(value, MethodType):
+        return [value.__func__, value.__self__]
+    if isinstance(value, FunctionType):
+        return _function_parts(value)
+    if isinstance(value, ModuleType):
+        return _attributes(value) if is_users(vars(value).get("__file__") or "<frozen") else []
+    if isinstance(value, type):
+        return [*_attributes(value), *value.__bases__] if _is_users_class(value) else []
+    return [kind, *_attributes(value)] if _is_users_class(kind) else None
+
+
+def _function_parts(function: FunctionType) -> list[Any]:
+    cells = []
+    for cell in function.__closure__ or ():
+        try:
+            cells.append(cell.cell_contents)
+        except ValueError:  # not yet assigned
+            cells.append(None)
+    if not is_users(function.__code__.co_filename):
+        return [cell for cell in cells if callable(cell)]
+    named = [function.__globals__.get(name) for name in _names(function.__code__)]
+    return [*cells, *named, function.__defaults__, function.__kwdefaults__, vars(function)]
+
+
+def _names(code: CodeType) -> Iterator[str]:
+    yield from code.co_names
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _names(constant)
+
+
+def _attributes(value: Any) -> list[Any]:
+    own = [v for name, v in getattr(value, "__dict__", {}).items() if not _is_special(name, v)]
+    return own + [getattr(value, name, None) for name in getattr(type(value), "__slots__", ())]
+
+
+def _is_special(name: str, value: Any) -> bool:
+    return name.startswith("__") and not isinstance(value, FunctionType)
+
+
+def _is_users_class(kind: type) -> bool:
+    module = sys.modules.get(kind.__module__)
+    filename = getattr(module, "__file__", None)
+    return is_users(filename) if filename else module is None or module.__name__ == "__main__"
