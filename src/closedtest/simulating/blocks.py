@@ -123,5 +123,5 @@ def run_block(block: Block) -> tuple[dict[int, Tally], list[Replicate]]:
 
 def _tally(rejected: Flags, true_nulls: Flags) -> Tally:
     errors = (rejected @ true_nulls).astype(np.int64)
-    discoveries = rejected @ (~true_nulls).astype(np.int64)
+    discoveries = (rejected & ~true_nulls).sum(axis=2)
     return Tally(Moments.of(errors), Moments.of(discoveries), rejected.sum(axis=1))

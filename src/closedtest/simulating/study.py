@@ -1,8 +1,10 @@
 """A checked study, from the user's options."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from itertools import product
 from typing import Any
 
@@ -61,7 +63,7 @@ class Study:
 def make_study(options: dict[str, Any]) -> Study:
     """Check the arguments of `simulate`, given by name. None stands for "not given"."""
     given = {name: value for name, value in options.items() if value is not None}
-    options |= _DEFAULTS | _preset(given) | given
+    options = options | _DEFAULTS | _preset(given) | given
     names, weights, graph, notes = _design(options)
     scenarios = _scenarios(options, names)
     alpha = _in_scale(exact_alpha(options["alpha"]), "alpha")
@@ -130,7 +132,7 @@ def _scenarios(options: dict[str, Any], names: tuple[str, ...] | None) -> tuple[
     effects = _effects(options, names)
     correlations = _correlations(options["correlation"], sorted({len(e) for e in effects}), names)
     axes = (effects, correlations, _wholes(options["n"], "n", 2, _MAX_N), settings)
-    count = int(np.prod([float(len(axis)) for axis in axes]))
+    count = math.prod(map(len, axes))
     if count > MAX_SCENARIOS:
         raise InputError(f"The lists make {count:,} scenarios (limit: {MAX_SCENARIOS:,}).")
     return tuple(dict.fromkeys(Scenario(*point) for point in product(*axes)))
@@ -194,11 +196,12 @@ def _correlations(given: Any, sizes: list[int], names: tuple[str, ...] | None) -
 def _matrix(given: Any, names: tuple[str, ...]) -> tuple[tuple[float, ...], ...]:
     if hasattr(given, "iterrows"):
         given = [row for _, row in given.iterrows()] if given.index.dtype == int else dict(given.T)
-    rows = aligned(given if isinstance(given, dict) else list(given), names, "correlation")
+    match = partial(aligned, names=names, by_name=names != default_names(len(names)))
+    rows = match(given if isinstance(given, dict) else list(given), what="correlation")
     cells = []
     for name, row in zip(names, rows, strict=True):
         where = f"correlation, row {name}"
-        cells.append([_in_scale(exact(cell, where), where) for cell in aligned(row, names, where)])
+        cells.append([_in_scale(exact(cell, where), where) for cell in match(row, what=where)])
     matrix = np.array(cells, dtype=float)
     tolerance = 1e-9  # what printing a computed matrix can lose
     if abs(matrix - matrix.T).max() > tolerance or abs(matrix.diagonal() - 1).max() > tolerance:
