@@ -1,5 +1,6 @@
 """`closedtest simulate`."""
 
+from fractions import Fraction
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -130,14 +131,19 @@ def _graph(path: Path | None, weights: list[str] | None) -> dict[str, Any]:
 
 def _matrix(path: Path) -> Any:
     """A square table, which may have names above it and at its left."""
+    from closedtest.files.cells import number_text
     from closedtest.files.tables import read_table
 
     table = read_table(path)
     m, width = len(table.rows), len(table.rows[0].cells)
     if width not in (m, m + 1):
         raise InputError(f"{table.place}: {m} rows and {width} columns (expected a square matrix).")
+
+    def number(cell: str, where: str) -> Fraction:
+        return exact(number_text(cell, where), where)
+
     columns = range(width - m, width)
-    rows = [[exact(row.cells[i], table.where(row, i)) for i in columns] for row in table.rows]
+    rows = [[number(row.cells[i], table.where(row, i)) for i in columns] for row in table.rows]
     across = list(table.header[-m:])
     if len(set(across) - {""}) < m:
         return rows
