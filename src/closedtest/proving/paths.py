@@ -9,7 +9,7 @@ and at each new comparison the solver says whether the other side can be reached
 """
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from numbers import Rational
@@ -57,8 +57,10 @@ class _Start:
     point: Point | None
 
 
-def explore(solver: Solver, function: Callable[..., Any], *arguments: Any) -> Iterator[Path]:
-    """The paths of `function(*arguments)`. They are disjoint, and cover the solver's space.
+def explore(
+    solver: Solver, function: Callable[..., Any], *arguments: Any, within: Path | None = None
+) -> Iterator[Path]:
+    """The paths of `function(*arguments)`. They are disjoint, and cover the space or `within`.
 
     An argument is a Term, a number or a list of these. Each path is replayed on exact numbers.
     Raises Undecided if the paths cannot all be found, so read to the end before concluding.
@@ -66,7 +68,7 @@ def explore(solver: Solver, function: Callable[..., Any], *arguments: Any) -> It
     space = solver.space
     before, watch = state(function), Watch()
     inside = [mpq(1, i + 3) for i in range(len(space.unknowns))]
-    pending = [_Start((), (), inside)]
+    pending = [_Start((), within.conditions, within.point) if within else _Start((), (), inside)]
     while pending:
         solver.budget.check()
         run = _Run(solver, pending.pop(), pending)
@@ -178,6 +180,14 @@ def _replayed(path: Path, function: Callable[..., Any], arguments: Any) -> Path:
     seen = f" On symbols it raised {path.error}." if path.error else ""
     lost = f"The function does not do on exact numbers what it did on symbols.{seen}"
     return Path(path.conditions, point, lost=lost)
+
+
+def run_on_numbers(function: Callable[..., Any], *lists: Sequence[Fraction]) -> Any:
+    """The function's result, in a path's form: on exact numbers, or on floats if it needs them."""
+    try:
+        return _plain(function(*([ExactNumber(x) for x in values] for values in lists)))
+    except TypeError:
+        return _plain(function(*([float(x) for x in values] for values in lists)))
 
 
 def value_at(result: Any, point: Point) -> Any:

@@ -122,6 +122,9 @@ class Space:
     def numeral(self, value: Number) -> Formula:
         return z3.RealVal(ratio(fraction(value)), self.context)
 
+    def is_defined_everywhere(self, term: Term) -> bool:
+        return self._is_positive(term.bottom)
+
     def _new_rational(self, top: int, bottom: int) -> Term:
         return self._term(self._ring(QQ(top, bottom)), self._ring.one)
 

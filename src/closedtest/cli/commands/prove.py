@@ -1,0 +1,131 @@
+"""`closedtest prove`."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from closedtest.cli import common
+from closedtest.model.display import counted
+from closedtest.model.errors import InputError
+
+
+def command(
+    claims: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="[CLAIM]...",
+            help="shortcut, consonance, p-monotone, monotonicity-condition, dominates or "
+            "order-free. With none, all that apply.",
+            show_default=False,
+        ),
+    ] = None,
+    procedure: Annotated[
+        str | None, typer.Option("--procedure", metavar="NAME", help="A built-in procedure.")
+    ] = None,
+    local_test: common.LocalTestSpec = None,
+    m: Annotated[
+        int | None,
+        typer.Option("--m", metavar="M", help="The number of hypotheses. Alone: all weights."),
+    ] = None,
+    weights: common.Weights = None,
+    graph: common.GraphFile = None,
+    epsilon: common.Epsilon = None,
+    shortcut: Annotated[
+        str | None,
+        typer.Option(
+            "--shortcut",
+            metavar="FILE.py:FUNC",
+            help="Your shortcut. It returns decisions or adjusted p-values.",
+        ),
+    ] = None,
+    against: Annotated[
+        str | None,
+        typer.Option(
+            "--against", metavar="NAME", help="For dominates: another procedure or local test."
+        ),
+    ] = None,
+    alpha: common.Alpha = "0.05",
+    ties: common.Ties = "listed",
+    timeout: Annotated[
+        float, typer.Option("--timeout", metavar="S", help="Seconds for all the claims together.")
+    ] = 300,
+    smt: Annotated[
+        Path | None,
+        typer.Option("--smt", metavar="DIR", help="Write the obligations here, as SMT-LIB."),
+    ] = None,
+    as_json: common.Json = False,
+) -> None:
+    """Prove or refute a claim for every p-value, on the code itself."""
+    from closedtest.proving.api import prove
+    from closedtest.views.prove import prove_document, prove_text
+
+    family, graph_source = _family(weights, graph)
+    if smt is not None:
+        _make_folder(smt)
+    with common.working("Paths explored") as progress:
+        proof = prove(
+            claims or [],
+            procedure=procedure,
+            local_test=local_test,
+            m=m,
+            epsilon=epsilon,
+            shortcut=shortcut,
+            against=against,
+            alpha=alpha,
+            ties=ties,
+            timeout=timeout,
+            smt=smt is not None,
+            progress=progress,
+            **family,
+        )
+    if smt is not None:
+        _write_scripts(smt, proof.smt)
+    sources = {
+        "procedure": procedure,
+        "local_test": local_test,
+        "shortcut": shortcut,
+        "against": against,
+        "graph": graph_source,
+        "epsilon": epsilon,
+    }
+    common.finish(prove_document(proof, sources), prove_text(proof), as_json=as_json)
+
+
+def _family(weights: str | None, graph: Path | None) -> tuple[dict[str, Any], Any]:
+    """The arguments of `prove` that fix the family, and where its graph came from."""
+    given = None if weights is None else common.split_list(weights, "--weights")
+    if graph is None:
+        return {"weights": given}, None
+    from closedtest.files.graphs import read_graph
+
+    file = read_graph(graph)
+    if given and file.weights:
+        raise InputError(f"{graph} has weights of its own. Leave out --weights.")
+    for note in file.notes:
+        common.warn(note)
+    family = {
+        "weights": given or file.weights,
+        "transitions": file.transitions,
+        "names": file.names,
+    }
+    return family, {"file": str(graph), "sha256": file.sha256}
+
+
+def _make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"--smt: {folder} cannot be a folder: {error.strerror}.") from error
+
+
+def _write_scripts(folder: Path, scripts: Mapping[str, str]) -> None:
+    from closedtest.files.output import atomic_output
+
+    for name, text in scripts.items():
+        with atomic_output(folder / name) as stream:
+            stream.write(text)
+    common.warn(f"Wrote {counted(len(scripts), 'SMT-LIB file')} to {folder}.")
+    if others := [path for path in folder.glob("*.smt2") if path.name not in scripts]:
+        common.warn(f"It also holds {counted(len(others), 'older file')}, not part of this run.")

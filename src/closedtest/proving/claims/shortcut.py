@@ -1,0 +1,189 @@
+"""A shortcut gives the closure's decisions, or its adjusted p-values."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import partial
+from typing import Any, NamedTuple
+
+import z3
+
+from closedtest.model.display import spelled
+from closedtest.model.errors import InputError, quoted
+from closedtest.model.exact_number import ExactNumber
+from closedtest.model.graph import Graph
+from closedtest.procedures.graph_algorithm import graph_steps, rejected_by
+from closedtest.procedures.loading import described
+from closedtest.procedures.shortcuts import step_down, weighted_order
+from closedtest.procedures.signature import Fitted
+from closedtest.procedures.weightings import proportional_graph
+from closedtest.proving.paths import run_on_numbers
+from closedtest.proving.prover import Prover
+from closedtest.proving.question import Question
+from closedtest.proving.replay import Case, Finding, closure_of, expected, is_tiny, rejections
+from closedtest.proving.solver import any_of
+from closedtest.proving.summaries import SymbolicClosure
+from closedtest.proving.terms import Formula, Term
+
+_WANTED = "expected a list with True or False, or an adjusted p-value, for each hypothesis"
+
+
+@dataclass(frozen=True)
+class Form:
+    """One way of computing a procedure: a function of (p, weights)."""
+
+    name: str
+    function: Callable[..., Any]
+
+
+class Answer(NamedTuple):
+    rejected: tuple[bool, ...] | None = None
+    adjusted: tuple[Any, ...] | None = None
+
+
+def prove(prover: Prover) -> str:
+    question = prover.question
+    closure = SymbolicClosure(prover, question.procedure)
+    sentences = []
+    for form in _forms(question):
+        kinds = set()
+        for path in prover.paths(form.function, prover.space.p, prover.weights):
+            answer = _read(path.result, question.m)
+            if answer is None:
+                prover.reject_path(path)
+            kinds.add(answer.adjusted is None or question.procedure.test.decides)
+            prover.exclude(prover.on(path), any_of(prover.space, _errors(closure, answer)))
+        what = "decisions" if True in kinds else "adjusted p-values"
+        sentences.append(f"{form.name} gives the closure's {what}.")
+    return " ".join(sentences)
+
+
+def _errors(closure: SymbolicClosure, answer: Answer) -> Iterator[Formula]:
+    """The ways in which an answer can differ from the closure's."""
+    prover = closure.prover
+    for i, flag in enumerate(answer.rejected or ()):
+        yield z3.Not(closure.rejects((i,))) if flag else closure.rejects((i,))
+    for i, value in enumerate(map(prover.term, answer.adjusted or ())):
+        if closure.procedure.test.decides:
+            yield z3.Xor(prover.compare(value, "<=", prover.alpha), closure.rejects((i,)))
+        else:
+            yield z3.Not(closure.adjusted_is(i, value))
+
+
+def judge(question: Question, case: Case) -> Finding | None:
+    closure = closure_of(question.procedure, case, question.graph)
+    side = expected(question, question.procedure, closure)
+    for form in _forms(question):
+        try:
+            result = run_on_numbers(form.function, case.p, case.weights)
+        except (Exception, SystemExit) as error:
+            sentence = f"{form.name} raised {described(error)}."
+            return Finding("raises", sentence, side | {"error": described(error)})
+        answer = _read(result, question.m)
+        if answer is None:
+            sentence = f"{form.name} returned {_shown(result)} ({_WANTED})."
+            return Finding("malformed", sentence, side | {"error": sentence})
+        if finding := _difference(question, form, answer, side):
+            return finding
+    return None
+
+
+def _difference(
+    question: Question, form: Form, answer: Answer, side: dict[str, Any]
+) -> Finding | None:
+    got = {f"got_{key}": value for key, value in answer._asdict().items() if value is not None}
+    implied = answer.adjusted and tuple(value <= question.alpha for value in answer.adjusted)
+    for flags in (answer.rejected, implied):
+        if flags and flags != side["expected_rejected"]:
+            sentence = (
+                f"{form.name} rejects {rejections(question, flags)}, and the closure "
+                f"rejects {rejections(question, side['expected_rejected'])}."
+            )
+            return Finding("decisions-differ", sentence, side | got)
+    if answer.adjusted is None or "expected_adjusted" not in side:
+        return None
+    rows = zip(answer.adjusted, side["expected_adjusted"], question.names, strict=True)
+    value, right, name = max(rows, key=lambda row: abs(row[0] - row[1]))
+    if value == right:
+        return None
+    sentence = (
+        f"{form.name} gives {name} the adjusted p-value {spelled(value)}, "
+        f"and the closure gives {spelled(right)}."
+    )
+    return Finding("adjusted-differs", sentence, side | got, is_tiny(value, right))
+
+
+def _read(result: Any, m: int) -> Answer | None:
+    """Decisions, adjusted p-values, or a pair of the two. None if it is none of these."""
+    if type(result) is not tuple:
+        return None
+    if len(result) == m and all(type(item) is bool for item in result):
+        return Answer(rejected=result)
+    if len(result) == m and all(type(item) in (Term, Fraction) for item in result):
+        return Answer(adjusted=result)
+    if len(result) == 2 and (a := _read(result[0], m)) and (b := _read(result[1], m)):
+        both = Answer(a.rejected or b.rejected, a.adjusted or b.adjusted)
+        return both if all(both) and not all(a) and not all(b) else None
+    return None
+
+
+def _shown(result: Any) -> str:
+    if type(result) is tuple:
+        return quoted(f"[{', '.join(map(str, result))}]")
+    return quoted(result)
+
+
+def _forms(question: Question) -> list[Form]:
+    procedure = question.procedure
+    if question.shortcut is not None:
+        return [Form(question.shortcut.name, partial(_users, question.shortcut, question))]
+    forms = [Form(f"The shortcut ({procedure.shortcut_name})", partial(_adjusted, question))]
+    if procedure.order is not None:
+        forms.append(Form("The step-down rule", partial(_step_down, question)))
+        forms.append(Form("The graph algorithm", partial(_graph_algorithm, question)))
+    return forms
+
+
+def _adjusted(question: Question, p: Sequence[Any], w: Sequence[Any]) -> Any:
+    assert question.procedure.shortcut is not None
+    return question.procedure.shortcut(p, question.procedure.design(w, question.graph).weighting)
+
+
+def _step_down(question: Question, p: Sequence[Any], w: Sequence[Any]) -> Any:
+    assert question.procedure.order is not None
+    own = question.procedure.design(w).weighting.weights
+    return step_down(p, own, question.alpha, question.procedure.order)
+
+
+def _graph_algorithm(question: Question, p: Sequence[Any], w: Sequence[Any]) -> Any:
+    by = question.procedure.order
+    assert by is not None
+    own = question.procedure.design(w).weighting.weights
+    order = None if by is weighted_order else by(p, own)
+    return rejected_by(graph_steps(p, proportional_graph(own), question.alpha, order), len(p))
+
+
+def _users(shortcut: Fitted, question: Question, p: Sequence[Any], w: Sequence[Any]) -> Any:
+    alpha = type(w[0])(question.alpha) if type(w[0]) is float else ExactNumber(question.alpha)
+    if "transitions" not in shortcut.takes:
+        return shortcut(p, weights=w, alpha=alpha)
+    weighting = question.procedure.design(w, question.graph).weighting
+    graph = weighting if isinstance(weighting, Graph) else proportional_graph(weighting.weights)
+    graph = graph.converted(lambda x: type(alpha)(x) if type(x) is Fraction else x)
+    rows = [list(row) for row in graph.transitions]
+    return shortcut(p, weights=list(graph.weights), alpha=alpha, transitions=rows)
+
+
+def check_usable(question: Question, case: Case) -> None:
+    """Refuse a shortcut whose answer, on an ordinary input, is not of a kind that can be read."""
+    shortcut, graph = question.shortcut, question.graph
+    if shortcut is None:
+        return
+    if "transitions" in shortcut.takes and graph is not None and graph.has_epsilon:
+        raise InputError(f"{shortcut.name} cannot be given edges with eps. Add --epsilon E.")
+    try:
+        result = run_on_numbers(partial(_users, shortcut, question), case.p, case.weights)
+    except (Exception, SystemExit):
+        return  # a finding, which the proof will make
+    if _read(result, question.m) is None:
+        raise InputError(f"{shortcut.name} returned {_shown(result)} ({_WANTED}).")

@@ -1,0 +1,98 @@
+"""One attempt at one claim: it explores functions, and puts obligations to the solver."""
+
+from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
+from typing import Any, NoReturn
+
+import z3
+
+from closedtest.model.numbers import fraction
+from closedtest.proving.budget import Budget, Undecided
+from closedtest.proving.decimals import short_model
+from closedtest.proving.paths import Path, explore
+from closedtest.proving.question import Question
+from closedtest.proving.replay import Case
+from closedtest.proving.solver import Solver, all_of, any_of
+from closedtest.proving.terms import Formula, Space, Term
+
+
+class Candidate(Exception):
+    """The solver has an input on which the claim should fail. It is yet to be replayed."""
+
+    def __init__(self, case: Case) -> None:
+        self.case = case
+
+
+class Prover:
+    def __init__(self, question: Question, budget: Budget) -> None:
+        self.question = question
+        self.space = Space(question.m, free_weights=question.weights is None)
+        self.weights: Sequence[Any] = question.weights or self.space.w
+        self.alpha = self.space.constant(question.alpha)
+        self.lost: list[Path] = []
+        self.path_count = self.replay_count = 0
+        # What another solver needs in order to confirm the verdict.
+        self.proved: list[Sequence[Formula]] = []
+        self.failed: Sequence[Formula] | None = None
+        self.explorations: list[tuple[Path | None, list[Path]]] = []
+        # Two solvers, so that the closure's formulas do not slow the many small queries.
+        self._explorer, self._solver = Solver(self.space, budget), Solver(self.space, budget)
+
+    def paths(
+        self, function: Callable[..., Any], *arguments: Any, within: Path | None = None
+    ) -> Iterator[Path]:
+        """The paths that could be followed. If one could not, Undecided is raised at the end."""
+        seen = []
+        for path in explore(self._explorer, function, *arguments, within=within):
+            self.path_count += 1
+            if path.lost:
+                self.lost.append(path)
+            else:
+                self.replay_count += path.point is not None
+                seen.append(path)
+                yield path
+        if self.lost:
+            raise Undecided(self.lost[0].lost)
+        self.explorations.append((within, seen))
+
+    def lemma(self, *formulas: Formula) -> bool:
+        """Whether no input meets all the formulas."""
+        if self._solver.satisfiable(formulas):
+            return False
+        self.proved.append(formulas)
+        return True
+
+    def exclude(self, *formulas: Formula, order: tuple[int, ...] = ()) -> None:
+        """An obligation: an input that meets all the formulas breaks the claim."""
+        if not self.lemma(*formulas):
+            raise Candidate(self.case(self.example(formulas), order))
+
+    def reject_path(self, path: Path, order: tuple[int, ...] = ()) -> NoReturn:
+        """The function raises on this path, or gives no usable answer."""
+        self.exclude(self.on(path), order=order)
+        raise Undecided("The solver finds no input on a path that it found before.")
+
+    def example(self, formulas: Sequence[Formula], *more: Formula) -> list[Fraction]:
+        """Short values for the unknowns and `more`, just after a lemma on `formulas` has failed."""
+        self.failed = formulas
+        return short_model(self._solver, formulas, [*self.space.unknowns, *more])
+
+    def case(self, point: Sequence[Any], order: tuple[int, ...] = ()) -> Case:
+        m, values = self.space.m, tuple(map(fraction, point))
+        return Case(values[:m], self.question.weights or values[m : 2 * m], order=order)
+
+    def compare(self, a: Term, relation: str, b: Term) -> Formula:
+        condition = self.space.compare(a, relation, b)
+        return self.truth(condition) if isinstance(condition, bool) else condition.formula
+
+    def truth(self, value: bool) -> Formula:
+        return z3.BoolVal(value, self.space.context)
+
+    def term(self, value: Term | Fraction) -> Term:
+        return value if isinstance(value, Term) else self.space.constant(value)
+
+    def on(self, path: Path) -> Formula:
+        return all_of(self.space, (condition.formula for condition in path.conditions))
+
+    def on_any(self, paths: Sequence[Path]) -> Formula:
+        return any_of(self.space, map(self.on, paths))

@@ -1,0 +1,136 @@
+"""The closure as formulas: the local test is summarised once for each intersection, and the
+summaries are combined by the closure principle."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache, partial
+from typing import Any
+
+import z3
+
+from closedtest.model.exact_number import ExactNumber
+from closedtest.model.graph import Members
+from closedtest.procedures.local_tests import LocalTest
+from closedtest.procedures.procedure import Procedure
+from closedtest.procedures.user_test import UserTest
+from closedtest.procedures.weightings import intersections
+from closedtest.proving.paths import Path
+from closedtest.proving.prover import Prover
+from closedtest.proving.replay import reordered, reordered_graph
+from closedtest.proving.solver import all_of, any_of
+from closedtest.proving.terms import Formula, Term
+
+
+@dataclass(frozen=True)
+class Summary:
+    """A local p-value: at each input, the least of the values whose guard holds there."""
+
+    prover: Prover
+    guards: dict[Term, Formula]
+
+    def below(self, relation: str, bound: Term) -> Formula:
+        """Where the local p-value is "<" or "<=" the bound."""
+        space = self.prover.space
+        cases = (
+            all_of(space, (guard, self.prover.compare(value, relation, bound)))
+            for value, guard in self.guards.items()
+        )
+        return any_of(space, cases)
+
+
+class SymbolicClosure:
+    """A procedure's closure. With an `order`, the procedure sees the hypotheses in that order."""
+
+    def __init__(self, prover: Prover, procedure: Procedure) -> None:
+        self.prover, self.procedure = prover, procedure
+        self.intersections = sorted(intersections(prover.space.m), key=len)
+        self.summary = cache(self._summary)
+        self.rejects_locally = cache(self._rejects_locally)
+        self.rejects = cache(self._rejects)
+        self.adjusted_is = cache(self._adjusted_is)
+
+    def shares(
+        self, members: Members, order: Members = ()
+    ) -> Iterator[tuple[Path, Members, tuple[Any, ...]]]:
+        """For each range of weights: the members that have a share, and their shares."""
+        order = order or tuple(range(self.prover.space.m))
+        places = tuple(k for k, i in enumerate(order) if i in members)
+        graph = reordered_graph(self.prover.question.graph, order)
+
+        def positive_shares(w: Sequence[Any]) -> list[tuple[int, Any]]:
+            design = self.procedure.design(w, graph)
+            parts = design.parts(places, design.weighting.shares(places))
+            return [pair for _, own, shares in parts for pair in zip(own, shares, strict=True)]
+
+        for path in self.prover.paths(positive_shares, reordered(self.prover.weights, order)):
+            if path.error:
+                raise RuntimeError(path.error)
+            own = tuple(order[int(place)] for place, _ in path.result)
+            yield path, own, tuple(share for _, share in path.result)
+
+    def _summary(self, members: Members, order: Members = ()) -> Summary:
+        prover, test = self.prover, self.procedure.test
+        function = _plain_function(test, prover.question.alpha)
+        paths: dict[Term, list[Path]] = defaultdict(list)
+        for within, own, shares in self.shares(members, order):
+            if not own:
+                paths[prover.space.constant(1)].append(within)
+                continue
+            p = reordered(prover.space.p, own)
+            for path in prover.paths(function, p, shares, within=within):
+                paths[self._local_p(path, order)].append(path)
+        guards = {value: prover.on_any(its) for value, its in paths.items()}
+        for value, guard in guards.items():
+            prover.exclude(guard, prover.compare(value, "<", prover.space.constant(0)), order=order)
+        if 1 < len(guards) <= len(members) and self._is_plain_minimum(guards):
+            guards = dict.fromkeys(guards, prover.truth(True))
+        return Summary(prover, guards)
+
+    def _local_p(self, path: Path, order: Members) -> Term:
+        """The path's answer, read as UserTest reads it."""
+        answer = None if path.error else path.result
+        if self.procedure.test.decides:
+            answer = Fraction(not answer) if isinstance(answer, bool) else None
+        elif isinstance(answer, float) and answer == math.inf:
+            answer = Fraction(1)
+        if not isinstance(answer, Term | Fraction):
+            self.prover.reject_path(path, order)
+        return self.prover.term(answer)
+
+    def _is_plain_minimum(self, guards: dict[Term, Formula]) -> bool:
+        """Whether the guards can go, which spares the solver every order of the members."""
+        prover, space = self.prover, self.prover.space
+        return all(map(space.is_defined_everywhere, guards)) and all(
+            prover.lemma(guard, any_of(space, (prover.compare(x, "<", value) for x in guards)))
+            for value, guard in guards.items()
+        )
+
+    def _rejects_locally(self, members: Members, order: Members = ()) -> Formula:
+        return self.summary(members, order).below("<=", self.prover.alpha)
+
+    def _rejects(self, members: Members, order: Members = ()) -> Formula:
+        """The closure principle: every intersection that holds the members is rejected."""
+        above = (self.rejects_locally(each, order) for each in self._holding(members))
+        return all_of(self.prover.space, above)
+
+    def _adjusted_is(self, i: int, value: Term) -> Formula:
+        """Where `value` is the largest local p-value of the intersections with i, capped at 1."""
+        prover, space = self.prover, self.prover.space
+        summaries = [self.summary(each, ()) for each in self._holding((i,))]
+        reached = z3.Not(all_of(space, (summary.below("<", value) for summary in summaries)))
+        not_passed = all_of(space, (summary.below("<=", value) for summary in summaries))
+        capped, below_cap = (prover.compare(value, r, space.constant(1)) for r in ("==", "<"))
+        return z3.And(reached, z3.Or(capped, z3.And(below_cap, not_passed)))
+
+    def _holding(self, members: Members) -> list[Members]:
+        return [each for each in self.intersections if set(members) <= set(each)]
+
+
+def _plain_function(test: LocalTest, alpha: Fraction) -> Callable[..., Any]:
+    """The test's own code, without the wrapper that turns its arguments into Fractions."""
+    if isinstance(test.function, UserTest):
+        return partial(test.function.call, alpha=ExactNumber(alpha))
+    return test.function
