@@ -1,6 +1,6 @@
 """The closure principle, applied directly on SymPy's exact rationals, for any local test."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 
 from sympy import QQ
@@ -30,11 +30,15 @@ def local_p_values(
 def reference_closure(
     design: Design, p: Sequence[Fraction], progress: Progress | None = None
 ) -> Closure:
+    return maxima(design.m, local_p_values(design, p, progress))
+
+
+def maxima(m: int, table: Iterable[tuple[Members, Number]]) -> Closure:
     """Of the intersections that tie for the largest local p-value, the witness is a smallest."""
-    largest: list[Number] = [-1] * design.m
-    witnesses: list[Members] = [()] * design.m
+    largest: list[Number] = [-1] * m
+    witnesses: list[Members] = [()] * m
     count = 0
-    for members, local_p in local_p_values(design, p, progress):
+    for members, local_p in table:
         count += 1
         for i in members:
             if local_p >= largest[i] and (local_p > largest[i] or len(members) < len(witnesses[i])):

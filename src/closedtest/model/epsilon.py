@@ -26,7 +26,7 @@ def _field() -> Any:
 
 def has_epsilon(value: Number) -> bool:
     """Whether a value is a rational function of ε rather than a plain number."""
-    return hasattr(value, "numer") and hasattr(value, "field")
+    return hasattr(value, "field") and hasattr(value, "numer")
 
 
 def lifted(value: Number) -> Number:
@@ -97,8 +97,13 @@ def coefficients(polynomial: Number) -> list[Fraction]:
     """The coefficients of 1, ε, ε², ..., up to the last that is not 0."""
     if not has_epsilon(polynomial):
         return [fraction(polynomial)] if polynomial else []
+    assert polynomial.denom.is_ground
     scale = fraction(polynomial.denom.LC)
     return [fraction(c) / scale for c in reversed(polynomial.numer.to_dense())]
+
+
+def from_coefficients(terms: list[Fraction]) -> Number:
+    return sum((lifted(c) * _field().gens[0] ** k for k, c in enumerate(terms)), _field().zero)
 
 
 def leading(value: Number) -> tuple[Fraction, int]:

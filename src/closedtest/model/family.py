@@ -23,6 +23,7 @@ class Family:
     weights: tuple[Fraction, ...]
     given: tuple[object, ...]  # the p-values as they were printed
     rows: tuple[int, ...]  # where each stood in the input, before any was dropped
+    listed: int  # how many the input had
     notes: tuple[str, ...] = ()
 
     @property
@@ -71,10 +72,10 @@ def aligned(values: Any, names: Sequence[str], what: str, *, by_name: bool = Tru
         raise InputError(f"{what}: {len(cells)} values for {len(names)} hypotheses.")
     if labels is None or (not by_name and set(labels) != set(names)):
         return cells
-    absent = [name for name in names if name not in labels]
+    lookup = dict(zip(labels, cells, strict=True))
+    absent = [name for name in names if name not in lookup]
     if absent:
         raise InputError(f"{what}: no value for {quoted(absent[0])}. The names must match.")
-    lookup = dict(zip(labels, cells, strict=True))
     return [lookup[name] for name in names]
 
 
@@ -138,6 +139,7 @@ def make_family(
         weights=_weights([weights[i] for i in rows], kept),
         given=tuple(cells[i] for i in rows),
         rows=tuple(rows),
+        listed=len(cells),
         notes=tuple(notes),
     )
 

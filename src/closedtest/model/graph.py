@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
+from functools import reduce
+from typing import Any, TypeAlias
 
-from closedtest.model.epsilon import has_epsilon, limit
+from closedtest.model.epsilon import coefficients, from_coefficients, has_epsilon, limit
 from closedtest.model.numbers import Number
 
 # An intersection: the positions of its members, ascending.
@@ -21,6 +22,13 @@ class Graph:
 
     weights: tuple[Number, ...]
     transitions: Matrix
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        rows = [self.weights, *self.transitions]
+        if not self.has_epsilon:
+            return Graph, (self.weights, self.transitions)
+        # SymPy cannot pickle a function of ε, and worker processes need the graph.
+        return _from_coefficients, ([[coefficients(entry) for entry in row] for row in rows],)
 
     @property
     def has_epsilon(self) -> bool:
@@ -39,15 +47,20 @@ class Graph:
             if i == j or not rest:  # a closed loop passes nothing on
                 return (zero,) * len(w)
             return tuple(
-                zero if k in (i, j) else (g[i][k] + g[i][j] * g[j][k]) / rest for k in nodes
+                [zero if k in (i, j) else (g[i][k] + g[i][j] * g[j][k]) / rest for k in nodes]
             )
 
-        weights = (zero if i == j else w[i] + w[j] * g[j][i] if g[j][i] else w[i] for i in nodes)
-        return Graph(tuple(weights), tuple(row(i) for i in nodes))
+        weights = [zero if i == j else w[i] + w[j] * g[j][i] if g[j][i] else w[i] for i in nodes]
+        return Graph(tuple(weights), tuple(map(row, nodes)))
+
+    def _keeping(self, j: int) -> "Graph":
+        """Node j will never be deleted, so its edges are never used and need no update."""
+        g = self.transitions
+        return Graph(self.weights, (*g[:j], (g[j][j],) * len(g), *g[j + 1 :]))
 
     def shares(self, members: Members) -> list[Number]:
         """What the members hold once every other node is deleted."""
-        graph = self
+        graph = reduce(Graph._keeping, members, self)
         for j in range(len(self.weights)):
             if j not in members:
                 graph = graph.without(j)
@@ -56,7 +69,7 @@ class Graph:
     def table(self, kept: Members = (), j: int = 0) -> Iterator[tuple[Members, list[Number]]]:
         """Every intersection with its shares, supersets first. Deletions are made once each."""
         if j < len(self.weights):
-            yield from self.table((*kept, j), j + 1)
+            yield from self._keeping(j).table((*kept, j), j + 1)
             yield from self.without(j).table(kept, j + 1)
         elif kept:
             yield kept, [limit(self.weights[i]) for i in kept]
@@ -69,6 +82,11 @@ class Graph:
             tuple(map(convert, self.weights)),
             tuple(tuple(map(convert, row)) for row in self.transitions),
         )
+
+
+def _from_coefficients(rows: list[list[list[Number]]]) -> Graph:
+    weights, *transitions = (tuple(map(from_coefficients, row)) for row in rows)
+    return Graph(weights, tuple(transitions))
 
 
 def matrix(rows: Iterable[Sequence[Number]]) -> Matrix:

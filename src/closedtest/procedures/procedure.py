@@ -38,15 +38,24 @@ class Design:
     def tests(self) -> list[LocalTest]:
         return [group.test for group in self.groups]
 
+    @property
+    def decides(self) -> bool:
+        """Whether some local test only says yes or no, so that there are no adjusted p-values."""
+        return any(test.decides for test in self.tests)
+
+    @property
+    def ties(self) -> str:
+        return next((test.ties for test in self.tests if test.ties), "listed")
+
     def parts(
         self, members: Members, shares: Sequence[Number]
     ) -> list[tuple[LocalTest, list[int], list[Number]]]:
         """Each group's test, members and shares. A member with share 0 is left out."""
         parts = []
         for group, test in self.groups:
-            own = [(i, w) for i, w in zip(members, shares, strict=True) if i in group and w > 0]
+            own = {i: w for i, w in zip(members, shares, strict=True) if i in group and w > 0}
             if own:
-                parts.append((test, [i for i, _ in own], [w for _, w in own]))
+                parts.append((test, list(own), list(own.values())))
         return parts
 
     def local_p(
@@ -83,6 +92,11 @@ class Procedure:
     @property
     def needs_graph(self) -> bool:
         return self.weighting is None
+
+    @property
+    def shares(self) -> str:
+        """The weighting's name."""
+        return self.weighting.__name__.replace("_", " ") if self.weighting else "the user's graph"
 
     @property
     def uses_weights(self) -> bool:

@@ -1,14 +1,15 @@
 """Plain text for a terminal: no markup, so users' text stays text."""
 
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from fractions import Fraction
 
-from rich.cells import cell_len
-
+from closedtest.model.columns import table
 from closedtest.model.display import spelled
 from closedtest.model.errors import printable
 from closedtest.model.verdict import Check
+
+__all__ = ["WIDTH", "check_text", "numbers", "paragraph", "table"]
 
 WIDTH = 80
 
@@ -22,17 +23,6 @@ def paragraph(text: str, first: str = "", rest: str | None = None) -> str:
         subsequent_indent=" " * len(first) if rest is None else rest,
         break_on_hyphens=False,
     )
-
-
-def table(rows: Sequence[Sequence[str]], indent: str = "") -> str:
-    """Left-aligned columns."""
-    cells = [[printable(cell) for cell in row] for row in rows]
-    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
-    lines = (
-        "  ".join(cell + " " * (n - cell_len(cell)) for cell, n in zip(row, widths, strict=True))
-        for row in cells
-    )
-    return "\n".join((indent + line).rstrip() for line in lines)
 
 
 def numbers(values: Iterable[Fraction]) -> str:

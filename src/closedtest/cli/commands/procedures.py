@@ -1,0 +1,31 @@
+"""`closedtest procedures`."""
+
+from closedtest.cli import common
+from closedtest.model.verdict import Verdict
+from closedtest.procedures.table import PROCEDURES
+from closedtest.views.document import document
+from closedtest.views.terminal import paragraph
+
+
+def command(as_json: common.Json = False) -> None:
+    """List the built-in procedures, with their assumptions."""
+    rows = [
+        {
+            "procedure": name,
+            "shares": row.shares,
+            "local_test": row.test.name,
+            "shortcut": row.shortcut_name,
+            "assumption": row.assumption,
+        }
+        for name, row in PROCEDURES.items()
+    ]
+    lines = (
+        paragraph(
+            "Shares: {shares}. Local test: {local_test}. Shortcut: {shortcut}. "
+            "Valid under {assumption}.".format_map(row),
+            f"{row['procedure']:<18}",
+        )
+        for row in rows
+    )
+    listing = document("procedures", Verdict.HOLDS, procedures=rows)
+    common.finish(listing, "\n".join(lines), as_json=as_json)

@@ -1,0 +1,133 @@
+"""Properties of a procedure on one family. They are facts, unless the user requires them."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+from itertools import permutations, product
+
+from gmpy2 import mpq
+
+from closedtest.closure.reference import maxima
+from closedtest.closure.result import Closure
+from closedtest.model.display import brief
+from closedtest.model.graph import Members
+from closedtest.model.numbers import Number, fraction
+from closedtest.model.verdict import Check
+from closedtest.procedures.procedure import Design, with_tie_rule
+from closedtest.verifying.checks import held, not_run, refuted, within
+from closedtest.verifying.inputs import Run
+
+PROPERTIES = ("consonance", "monotonicity-condition", "tie-order")
+MAX_M_MONOTONICITY = 12
+MAX_M_MONOTONICITY_REQUIRED = 16
+MAX_TIE_ORDER_TESTS = 50_000
+
+
+def properties(
+    run: Run, closure: Closure, require: Collection[str], close: Callable[[Design], Closure]
+) -> Iterator[Check]:
+    """`close` gives another design's closure at the same p-values."""
+    checks = [_consonance(run, closure)]
+    required = "monotonicity-condition" in require
+    if required or all(test.levels for test in run.design.tests):
+        limit = MAX_M_MONOTONICITY_REQUIRED if required else MAX_M_MONOTONICITY
+        checks.append(_monotonicity(run, closure, limit))
+    checks.append(_tie_order(run, closure, close))
+    return (replace(check, required=check.claim in require) for check in checks)
+
+
+def _consonance(run: Run, closure: Closure) -> Check:
+    # A rejected intersection with no rejected member lies within `kept`, which is then rejected
+    # too. Every larger set holds a rejected hypothesis, so the local test of `kept` decides.
+    kept = tuple(i for i, rejected in enumerate(closure.rejected(run.alpha)) if not rejected)
+    if kept and run.design.local_p(run.family.p, kept) <= run.alpha:
+        evidence = f"{run.braced(kept)} is rejected, but none of its members is."
+        return refuted("consonance", run, closure, evidence, witness=run.named(kept))
+    return held("consonance", run, "Each rejected set has a rejected member.")
+
+
+def _monotonicity(run: Run, closure: Closure, limit: int) -> Check:
+    """Li and Guo, Definition 3.2. Any subset is reached by removing one member at a time."""
+    claim = "monotonicity-condition"
+    if not all(test.levels for test in run.design.tests):
+        return not_run(claim, "this local test gives its members no levels")
+    if not within(run, limit):
+        return not_run(claim, f"it is too costly at m = {run.design.m}")
+    levels = dict(_levels(run))
+    for members, before in levels.items():
+        for k in range(len(members)):
+            fewer = members[:k] + members[k + 1 :]
+            for i in fewer:
+                if (after := levels[fewer].get(i, 0)) < before.get(i, 0):
+                    high, low = (fraction(level) * run.alpha for level in (before[i], after))
+                    evidence = (
+                        f"{run.family.names[i]} has level {brief(high, low)} in "
+                        f"{run.braced(members)}, but {brief(low, high)} in {run.braced(fewer)}."
+                    )
+                    return refuted(claim, run, closure, evidence, witness=run.named(members))
+    return held(claim, run, "No level falls when a member is removed.")
+
+
+def _levels(run: Run) -> Iterator[tuple[Members, dict[int, Number]]]:
+    design, p = run.design.converted(mpq), [mpq(p_i) for p_i in run.family.p]
+    for members, shares in design.weighting.table():
+        levels: dict[int, Number] = {}
+        for test, own, w in design.parts(members, shares):
+            assert test.levels is not None
+            levels.update(zip(own, test.levels([p[i] for i in own], w), strict=True))
+        yield members, levels
+
+
+def _tie_order(run: Run, closure: Closure, close: Callable[[Design], Closure]) -> Check:
+    claim, design = "tie-order", run.design
+    by_value = defaultdict(list)
+    for i, p_i in enumerate(run.family.p):
+        by_value[p_i].append(i)
+    tied = [members for members in by_value.values() if len(members) > 1]
+    if not tied:
+        return held(claim, run, "No p-values are tied.")
+    if all(test.regular for test in design.tests):
+        return held(claim, run, "The local test does not depend on order.")
+    others: Iterator[tuple[str, Closure]]
+    if all(test.builtin for test in design.tests):
+        # In every intersection these two give the smallest and the largest local p-value.
+        others = (
+            (f"With --ties {rule}", close(design.with_tests(partial(with_tie_rule, ties=rule))))
+            for rule in ("heavier-first", "lighter-first")
+        )
+    else:
+        orders = math.prod(math.factorial(len(members)) for members in tied)
+        if orders << design.m > MAX_TIE_ORDER_TESTS or not within(run, design.m):
+            return not_run(claim, f"the tied p-values have {orders:,} orders")
+        others = _reordered(run, tied)
+    expected = closure.rejected(run.alpha)
+    for how, other in others:
+        got = other.rejected(run.alpha)
+        if changed := [i for i in range(design.m) if got[i] != expected[i]]:
+            evidence = f"{how}, the decision changes for {', '.join(run.named(changed))}."
+            return refuted(claim, run, closure, evidence, got=got)
+    return held(claim, run, "No order of the ties changes a decision.")
+
+
+def _reordered(run: Run, tied: Sequence[Sequence[int]]) -> Iterator[tuple[str, Closure]]:
+    """The closure under every order in which the tied hypotheses could have been listed."""
+    design, p = run.design, run.family.p
+    table = list(design.weighting.table())
+    for choice in product(*map(permutations, tied)):
+        place = list(range(design.m))
+        for members, moved in zip(tied, choice, strict=True):
+            for i, position in zip(moved, members, strict=True):
+                place[i] = position
+        listed = ", ".join(run.named(sorted(range(design.m), key=place.__getitem__)))
+        values = ((members, _local_p(design, p, members, w, place)) for members, w in table)
+        yield f"Listed as {listed}", maxima(design.m, values)
+
+
+def _local_p(
+    design: Design, p: Sequence[Fraction], members: Members, w: list[Number], place: list[int]
+) -> Number:
+    order = sorted(range(len(members)), key=lambda k: place[members[k]])
+    return design.local_p(p, tuple(members[k] for k in order), [w[k] for k in order])

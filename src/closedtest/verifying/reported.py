@@ -1,0 +1,144 @@
+"""Someone's adjusted p-values or decisions, against the closure, at their printed precision."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+from fractions import Fraction
+
+from closedtest.model.display import brief, spelled
+from closedtest.model.errors import InputError, quoted
+from closedtest.model.family import is_missing
+from closedtest.model.ranges import Range, half_units, last_place, number_range, printed
+
+# Digits past the twelfth are a float's own noise, which `audit` judges.
+_FLOAT_NOISE = Fraction(1, 10**12)
+_YES = {"true", "t", "yes", "y", "reject", "rejected", "significant", "sig", "*"}
+_NO = {"false", "f", "no", "n", "retain", "retained", "accept", "accepted", "ns", "n.s."}
+_NEGATION = re.compile(r"(?:not|non|do not|fail(?:ed)? to)[ _-]?(.*)")
+_DECISION_HEADING = re.compile(r"rej|sig|decis|flag", re.IGNORECASE)
+_P_HEADING = re.compile(r"adj|(?<![a-z])p(?![a-z])|p.?val", re.IGNORECASE)
+
+
+class Fit(IntEnum):
+    """How well one reported value fits the closure, best first."""
+
+    MATCHES = 0
+    IN_RANGE = 1
+    ROUNDING = 2
+    FEWER_DIGITS = 3
+    MISSING = 4
+    DIFFERS = 5
+
+
+EXPLANATIONS = {
+    Fit.IN_RANGE: "a raw p-value is only a range, and the value fits part of it",
+    Fit.ROUNDING: "it differs, but rounding of the raw p-values could explain that",
+    Fit.FEWER_DIGITS: "it matches only if it was rounded further than the rest of the column",
+    Fit.MISSING: "no value is reported",
+}
+
+
+@dataclass(frozen=True)
+class Reported:
+    """One reading of a column. Each value is the range of adjusted p-values that it allows."""
+
+    cells: tuple[str, ...]
+    decisions: tuple[bool | None, ...] | None
+    ranges: tuple[Range | None, ...] = ()
+    own_ranges: tuple[Range | None, ...] = ()  # at each cell's precision, not the column's
+
+    def fits(
+        self, adjusted: Sequence[Range], unrounded: Callable[[], Sequence[Range]], alpha: Fraction
+    ) -> list[Fit]:
+        """`unrounded` gives the bounds that allow for rounding of the raw p-values."""
+
+        def fit(i: int) -> Fit:
+            if (self.decisions or self.ranges)[i] is None:
+                return Fit.MISSING
+            if all(self._allows(i, Range(end, end), alpha) for end in adjusted[i]):
+                return Fit.MATCHES
+            if self._allows(i, adjusted[i], alpha):
+                return Fit.IN_RANGE
+            if self._allows(i, unrounded()[i], alpha):
+                return Fit.ROUNDING
+            own = None if self.decisions else self.own_ranges[i]
+            return Fit.FEWER_DIGITS if own and _meet(own, adjusted[i]) else Fit.DIFFERS
+
+        return [fit(i) for i in range(len(self.cells))]
+
+    def _allows(self, i: int, adjusted: Range, alpha: Fraction) -> bool:
+        """Whether the reported value is right for some adjusted p-value in the range."""
+        if self.decisions:
+            return adjusted.low <= alpha if self.decisions[i] else adjusted.high > alpha
+        allowed = self.ranges[i]
+        return allowed is not None and _meet(allowed, adjusted)
+
+    def expected(self, i: int, adjusted: Range, alpha: Fraction) -> str:
+        if self.decisions:
+            return "not rejected" if self.decisions[i] else "rejected"
+        allowed = self.ranges[i]
+        assert allowed is not None
+        nearest = allowed.low if adjusted.high < allowed.low else allowed.high
+        if adjusted.is_point:
+            return brief(adjusted.high, nearest)
+        return f"{spelled(adjusted.low)} to {brief(adjusted.high, nearest)}"
+
+
+def readings(cells: Sequence[object], names: Sequence[str], heading: str = "") -> list[Reported]:
+    """The ways to read a column. There are two only if it is all 1s and its heading is no help."""
+    texts = tuple(str(cell).strip() for cell in cells)
+    given = [text for text in texts if not is_missing(text)]
+    words = tuple(_decision(text) for text in texts)
+    if any(word is not None for word in words):
+        for name, text, word in zip(names, texts, words, strict=True):
+            if word is None and not is_missing(text):
+                raise InputError(
+                    f"reported value of {name}: {quoted(text)} is not a decision, as others in "
+                    "the column are (expected TRUE or FALSE, yes or no, reject or retain)."
+                )
+        return [Reported(texts, words)]
+    values = _values(cells, texts, names)
+    if not given or not set(given) <= {"0", "1", "0.0", "1.0"}:
+        return [values]
+    flags = Reported(texts, tuple(None if is_missing(t) else t[0] == "1" for t in texts))
+    if _DECISION_HEADING.search(heading):
+        return [flags]
+    if _P_HEADING.search(heading):
+        return [values]
+    return [flags] if any(text[0] == "0" for text in given) else [flags, values]
+
+
+def _decision(text: str) -> bool | None:
+    word = re.sub(r"\s+h_?0$", "", text.lower())
+    negated = _NEGATION.fullmatch(word)
+    if negated and negated[1] in _YES:
+        return False
+    return True if word in _YES else False if word in _NO else None
+
+
+def _values(cells: Sequence[object], texts: tuple[str, ...], names: Sequence[str]) -> Reported:
+    present = [i for i, text in enumerate(texts) if not is_missing(text)]
+    stated = {i: number_range(cells[i], f"reported value of {names[i]}") for i in present}
+    halves = dict(zip(present, half_units([cells[i] for i in present]), strict=True))
+
+    def widened(i: int, half: Fraction) -> Range:
+        low, high = stated[i]
+        if printed(cells[i]) is not None:
+            half = max(half, abs(high) * _FLOAT_NOISE)
+        return Range(low - half, high + half)
+
+    def own_half(i: int) -> Fraction:
+        digits = printed(cells[i])
+        return last_place(digits) / 2 if digits is not None and 0 < digits < 1 else Fraction(0)
+
+    return Reported(
+        texts,
+        None,
+        tuple(widened(i, halves[i]) if i in stated else None for i in range(len(cells))),
+        tuple(widened(i, own_half(i)) if i in stated else None for i in range(len(cells))),
+    )
+
+
+def _meet(a: Range, b: Range) -> bool:
+    return a.low <= b.high and b.low <= a.high
