@@ -142,7 +142,7 @@ def _names(m: Any, weights: Any, transitions: Any, names: Any) -> tuple[str, ...
     if m is not None and m != count:
         raise InputError(f"m is {m}, but the weights or the graph have {count} hypotheses.")
     if not 1 <= count <= MAX_M:
-        raise InputError(f"prove takes 1 to {MAX_M} hypotheses, not {count}.")
+        raise InputError(f"Expected 1 to {MAX_M} hypotheses, not {count}.")
     if names is not None:
         labels = [str(name) for name in aligned(names, default_names(count), "names")]
     if labels and len(set(labels)) < count:

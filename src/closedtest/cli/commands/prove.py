@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from closedtest.cli import common
+from closedtest.cli.family import family_options
 from closedtest.model.display import counted
 from closedtest.model.errors import InputError
 
@@ -61,7 +62,7 @@ def command(
     from closedtest.proving.api import prove
     from closedtest.views.prove import prove_document, prove_text
 
-    family, graph_source = _family(weights, graph)
+    family, graph_source = family_options(weights, graph)
     if smt is not None:
         _make_folder(smt)
     with common.working("Paths explored") as progress:
@@ -91,26 +92,6 @@ def command(
         "epsilon": epsilon,
     }
     common.finish(prove_document(proof, sources), prove_text(proof), as_json=as_json)
-
-
-def _family(weights: str | None, graph: Path | None) -> tuple[dict[str, Any], Any]:
-    """The arguments of `prove` that fix the family, and where its graph came from."""
-    given = None if weights is None else common.split_list(weights, "--weights")
-    if graph is None:
-        return {"weights": given}, None
-    from closedtest.files.graphs import read_graph
-
-    file = read_graph(graph)
-    if given and file.weights:
-        raise InputError(f"{graph} has weights of its own. Leave out --weights.")
-    for note in file.notes:
-        common.warn(note)
-    family = {
-        "weights": given or file.weights,
-        "transitions": file.transitions,
-        "names": file.names,
-    }
-    return family, {"file": str(graph), "sha256": file.sha256}
 
 
 def _make_folder(folder: Path) -> None:

@@ -8,6 +8,7 @@ import typer
 
 from closedtest.cli import common
 from closedtest.cli.common import finish, split_list, working
+from closedtest.cli.family import family_options
 from closedtest.files.output import atomic_output, check_writable
 from closedtest.model.errors import InputError
 from closedtest.model.family import aligned
@@ -72,7 +73,6 @@ def command(
 
     options = _lists(
         effects=effects,
-        weights=weights,
         weight_setting=weight_setting,
         m=m,
         pi0=pi0,
@@ -82,7 +82,7 @@ def command(
     names = [name for text in procedure or () for name in split_list(text, "--procedure")]
     options |= {"procedure": names or None, "preset": preset, "epsilon": epsilon, "alpha": alpha}
     options |= {"replicates": replicates, "seed": seed, "spot_checks": spot_checks}
-    options |= _graph(graph, options["weights"])
+    options |= _design(weights, graph)
     if correlation_matrix:
         if correlation is not None:
             raise InputError("Give --correlation or --correlation-matrix, not both.")
@@ -113,20 +113,14 @@ def _lists(**texts: str | None) -> dict[str, Any]:
     }
 
 
-def _graph(path: Path | None, weights: list[str] | None) -> dict[str, Any]:
-    if path is None:
-        return {"transitions": None}
-    from closedtest.files.graphs import read_graph
-
-    found = read_graph(path)
-    for note in found.notes:
-        common.warn(note)
-    m = len(found.transitions)
-    shares: Any = weights or found.weights
-    if found.names:
-        shares = aligned(shares or [f"1/{m}"] * m, found.names, "--weights")
-        shares = dict(zip(found.names, shares, strict=True))
-    return {"transitions": found.transitions, "weights": shares}
+def _design(weights: str | None, graph: Path | None) -> dict[str, Any]:
+    """The weights and transitions. A graph's names travel with its weights."""
+    family, _ = family_options(weights, graph)
+    shares = family["weights"]
+    if names := family.get("names"):
+        shares = aligned(shares or [Fraction(1, len(names))] * len(names), names, "--weights")
+        shares = dict(zip(names, shares, strict=True))
+    return {"weights": shares, "transitions": family.get("transitions")}
 
 
 def _matrix(path: Path) -> Any:
