@@ -17,6 +17,7 @@ SECTIONS = {
     "Section 6: optimality": ("optimal_whp", "step_down_class", "optimal_wap"),
     "Section 7: simulation findings": ("simulation",),
     "Examples and tables": ("examples",),
+    "The shipped code, for every p-value": ("shipped_code",),
     "The proofs themselves": ("foundations",),
 }
 

@@ -6,6 +6,7 @@ from closedtest.closure.reference import reference_closure
 from closedtest.procedures.graph_algorithm import graph_steps, rejected_by
 from closedtest.procedures.table import find_procedure
 from closedtest.procedures.weightings import proportional_graph
+from closedtest.verifying.api import verify
 from proofs.claims.printed_recursions import as_printed
 from proofs.ledger import HOLDS, Outcome, claim, equal, together
 from proofs.shipped import ALPHA, Numbers, closure, named, numbers, order, shortcut, shown
@@ -30,12 +31,15 @@ def rejects(procedure: str, p: Numbers, w: Numbers, expected: str) -> Outcome:
 
 
 def adjusts(procedure: str, p: Numbers, w: Numbers, printed: str, digits: int) -> Outcome:
-    """The closure gives the printed values, and the formulas of section 5 agree with it exactly."""
+    """The closure gives the printed values. The formulas and `verify` agree with it exactly."""
     exact = exact_adjusted(procedure, p, w)
+    verified = verify(p, w, procedure=procedure)
     rounded = (round(value, digits) for value in exact)
     return together(
         equal(f"The closure of {procedure}", shown(rounded), shown(numbers(printed))),
         equal(f"The formula for {procedure}", shown(as_printed(procedure, p, w)), shown(exact)),
+        equal(f"verify, for {procedure}", shown(verified.adjusted), shown(exact)),
+        equal(f"The verdict of verify, for {procedure}", verified.verdict, HOLDS),
     )
 
 
@@ -99,7 +103,7 @@ def example_4_1() -> Outcome:
     "Example 5.1",
     "The adjusted p-values are 0.042, 0.042, 0.3 for WHP, and 0.06, 0.06, 0.3 for WAP.",
     scope="this family",
-    method="exact closure; the formulas of section 5",
+    method="exact closure; the formulas of section 5; `verify`",
     recorded=HOLDS,
 )
 def example_5_1() -> Outcome:
@@ -113,7 +117,7 @@ def example_5_1() -> Outcome:
     "Table 1",
     "ARDS trial: the adjusted p-values are as printed, and both procedures reject all four.",
     scope="this family, to the 3 decimals printed",
-    method="exact closure; the formulas of section 5",
+    method="exact closure; the formulas of section 5; `verify`",
     recorded=HOLDS,
 )
 def table_1() -> Outcome:
@@ -131,7 +135,7 @@ def table_1() -> Outcome:
     "Diabetes trial: the adjusted p-values are as printed. WHP rejects H1 to H4, and WAP only H1 "
     "and H3.",
     scope="this family, to the 4 decimals printed",
-    method="exact closure; the formulas of section 5",
+    method="exact closure; the formulas of section 5; `verify`",
     recorded=HOLDS,
 )
 def table_2() -> Outcome:

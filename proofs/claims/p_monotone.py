@@ -10,6 +10,7 @@ from proofs.solvers import Lemma, proved
 
 lowered = Function("lowered", Hypothesis, RealSort())
 
+# Nothing is assumed of the levels, so this is true of any that are fixed in advance.
 WHP_IS_P_MONOTONE = Lemma(
     "a rejection by WHP's closure survives lower p-values",
     {"no p-value rises": for_all([i], lowered(i) <= p(i))},
