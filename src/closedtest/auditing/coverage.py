@@ -1,0 +1,95 @@
+"""What an audit really covered, counted from the cases that were answered."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from closedtest.auditing.case import Case, Domain, ranks
+from closedtest.auditing.generation.systematic import largest_systematic_m
+from closedtest.auditing.judge import Judge, Trial
+from closedtest.model.display import counted
+
+_ORDERINGS = {2: 3, 3: 13, 4: 75}  # of m values, ties included
+_FEATURES: dict[str, Callable[[Trial], bool]] = {
+    "on_threshold": lambda t: t.alpha in t.closure.largest,
+    "tied_p": lambda t: len(set(t.case.p)) < t.case.m,
+    "zero_p": lambda t: 0 in t.case.p,
+    "p_of_one": lambda t: 1 in t.case.p,
+    "tiny_p": lambda t: any(0 < p < 1e-9 for p in t.case.p),
+    "unequal_weights": lambda t: not t.case.has_equal_weights,
+    "very_uneven_weights": lambda t: any(0 < 1000 * w <= max(t.case.w) for w in t.case.w),
+    "zero_weight": lambda t: 0 in t.case.w,
+    "all_rejected": lambda t: all(t.expected),
+    "none_rejected": lambda t: not any(t.expected),
+    "from_hypothesis": lambda t: "Hypothesis" in t.case.probes,
+}
+
+
+def coverage(trials: Sequence[Trial], domain: Domain) -> dict[str, Any]:
+    cases = [trial.case for trial in trials]
+    orderings = {}
+    for m in range(2, largest_systematic_m(domain) + 1):
+        if seen := {_ordering(case, domain) for case in cases if case.m == m}:
+            orderings[m] = {"seen": len(seen), "of": _ORDERINGS[m] ** (1 + domain.weighted)}
+    return {
+        "by_m": dict(sorted(Counter(case.m for case in cases).items())),
+        "alphas": [repr(alpha) for alpha in sorted({case.alpha for case in cases})],
+        "orderings": orderings,
+        "features": {name: sum(map(has, trials)) for name, has in _FEATURES.items()},
+        "compared": compared(trials),
+    }
+
+
+def _ordering(case: Case, domain: Domain) -> object:
+    if not domain.weighted:
+        return ranks(case.p)
+    pairs = zip(case.exact_p, case.exact_weights, strict=True)
+    return ranks(case.p), ranks([p / w if w else float("inf") for p, w in pairs])
+
+
+def compared(trials: Sequence[Trial]) -> list[str]:
+    """What the code returned in every answer."""
+    answers = [trial.answer for trial in trials if not trial.answer.failure]
+    parts = ("adjusted", "rejected")
+    return [part for part in parts if answers and all(getattr(a, part) for a in answers)]
+
+
+def scope(trials: Sequence[Trial], domain: Domain, judge: Judge, stopped: str | None) -> str:
+    cases = [trial.case for trial in trials]
+    parts = [counted(len(cases), "case")]
+    if cases:
+        sizes, alphas = sorted({c.m for c in cases}), sorted({c.alpha for c in cases})
+        parts[0] += f" with m = {sizes[0]}" + (f" to {sizes[-1]}" if sizes[1:] else "")
+        parts.append(f"{len(alphas)} levels of alpha" if alphas[1:] else f"alpha = {alphas[0]!r}")
+        parts += _narrowed(cases, domain)
+    if judge.digits is not None:
+        parts.append(f"values compared to {counted(judge.digits, 'decimal')}")
+    elif judge.spreadsheet:
+        parts.append("values compared as a spreadsheet saves them: 9 decimals, or 3 digits if tiny")
+    if judge.procedure.test.ties and not judge.any_ties:
+        parts.append(f"ties taken {judge.procedure.test.ties}")
+    return "; ".join(parts + ([f"stopped early, because {stopped}"] if stopped else []))
+
+
+def _narrowed(cases: Sequence[Case], domain: Domain) -> list[str]:
+    parts = []
+    if domain.procedure.uses_weights:
+        if not domain.takes_weights:
+            parts.append("equal weights only, as the code takes no weights")
+        elif all(case.has_equal_weights for case in cases):
+            parts.append("equal weights only")
+        elif not any(0 in case.w for case in cases):
+            parts.append("no zero weights")
+        if domain.takes_weights and domain.raw_weights:
+            parts.append("raw weights, which need not sum to 1")
+    return parts + ([] if any(0 in case.p for case in cases) else ["no p-values of 0"])
+
+
+def not_checked(trials: Sequence[Trial]) -> tuple[str, ...]:
+    largest = max((trial.case.m for trial in trials), default=0)
+    notes = ["Any input but these cases: an audit is a search, not a proof."]
+    notes += [f"Families with m above {largest}."] if trials else []
+    notes.append("Invalid input, such as missing p-values.")
+    if compared(trials) == ["rejected"]:
+        notes.append("Adjusted p-values: the code gave decisions only.")
+    return tuple(notes)

@@ -1,0 +1,1 @@
+"""From wrong answers to findings: explain, separate, shrink and replay."""

@@ -1,0 +1,206 @@
+"""Find the known faults that reproduce the code's answers, and test them against all the results."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+from closedtest.auditing.case import Case, decimals
+from closedtest.auditing.diagnosis.fault import Fault
+from closedtest.auditing.diagnosis.matches import comparable
+from closedtest.auditing.diagnosis.variants import Variant, is_stepwise
+from closedtest.auditing.judge import Judge, Trial
+from closedtest.auditing.kinds import Kind
+from closedtest.model.display import counted
+
+_SAMPLE = 120
+_MOST_ROUNDED = 12
+# An explanation must give the code's very answer in this share of the cases that it says are
+# wrong. The rest is room for a second, unrelated fault.
+_REPRODUCED = 0.8
+_CONTRADICTED = 0.005
+
+_KINDS = {
+    ("maximum", "none"): Kind.NO_RUNNING_MAXIMUM,
+    ("maximum", "previous"): Kind.ONE_STEP_MAXIMUM,
+    ("decisions", "own step"): Kind.DOES_NOT_STOP,
+    ("formula", "ignored"): Kind.WEIGHTS_IGNORED,
+    "formula": Kind.WEIGHT_FORMULA,
+    "procedure": Kind.OTHER_PROCEDURE,
+    "capped": Kind.NOT_CAPPED,
+    "order": Kind.ORDER_NOT_RESTORED,
+    "alpha": Kind.ALPHA_IGNORED,
+}
+
+
+@dataclass(frozen=True)
+class Explanation:
+    variant: Variant
+    judge: Judge  # with `digits` set, if the code turns out to round
+    faults: list[Fault]
+
+    def covers(self, trial: Trial) -> bool:
+        """Whether the faults already found would spoil this case, so that it tells nothing new."""
+        if not self.faults:
+            return False
+        if not self.variant.applies_to(trial.case):
+            return True
+        if trial.answer.failure:
+            return False
+        sensitive = self.variant.order != "restored" or self.variant.procedure.test.ties
+        if sensitive and not is_plain(trial.case):
+            return True
+        wrong_anyway = self.variant.deviates(trial, self.judge)
+        return wrong_anyway or (_misjudged(trial) and self.variant.predicts(trial, self.judge))
+
+
+def is_plain(case: Case) -> bool:
+    """No zeros and no ties, where codes with the same fault can still differ."""
+    ratios = {f"{p / w:.9e}" for p, w in zip(case.p, case.w, strict=True) if w}
+    return not case.has_zero and len(set(case.p)) == len(ratios) == case.m
+
+
+def _misjudged(trial: Trial) -> bool:
+    return trial.symptom in (Kind.WRONG_ADJUSTED, Kind.WRONG_DECISION)
+
+
+def explain(trials: Sequence[Trial], judge: Judge) -> Explanation:
+    correct = Variant(judge.procedure)
+    plain = [t for t in trials if not t.answer.failure and is_plain(t.case)]
+    wrong = [trial for trial in plain if _misjudged(trial)]
+    if not wrong:
+        return Explanation(correct, judge, [])
+    digits = _digits_kept(trials) if judge.digits is None else None
+    lenient = judge if digits is None else replace(judge, digits=digits)
+    sample = _spread(wrong) + _spread([trial for trial in plain if not _misjudged(trial)])
+    variant = _best_fit(correct, sample, lenient, list(_switches(plain, judge)))
+    faults = list(_faults(variant, correct, plain, judge, lenient))
+    if not faults:
+        variant = correct
+    if digits is not None and (rounded := _rounded(variant, plain, judge, lenient)):
+        return Explanation(variant, lenient, [*faults, rounded])
+    return Explanation(variant, lenient if faults else judge, faults)
+
+
+def _spread(trials: Sequence[Trial]) -> list[Trial]:
+    small = [trial for trial in trials if trial.case.m <= 5] or list(trials[:10])
+    return small[:: len(small) // _SAMPLE + 1]
+
+
+def _switches(trials: Sequence[Trial], judge: Judge) -> Iterator[tuple[str, Any]]:
+    """The faults that could show in what the code returns, the likelier first."""
+    answer, cases = trials[0].answer, [trial.case for trial in trials]
+    yield from (("procedure", procedure) for procedure in comparable(judge.procedure, cases))
+    if answer.adjusted:
+        yield from (("maximum", "none"), ("capped", False))
+    if answer.adjusted and answer.rejected:
+        yield "decisions", "right"
+    if answer.rejected:
+        yield "decisions", "own step"
+        if len({case.alpha for case in cases}) > 1:
+            yield from (("alpha", alpha) for alpha in (0.05, 0.025, 0.01, 0.1))
+    yield "maximum", "previous"
+    yield from (("order", order) for order in ("steps", "raw", "inverted"))
+    if not all(case.has_equal_weights for case in cases) and not judge.procedure.needs_graph:
+        yield from (("formula", formula) for formula in ("ignored", "inverted", "omitted"))
+
+
+def _best_fit(
+    correct: Variant, sample: Sequence[Trial], judge: Judge, switches: list[tuple[str, Any]]
+) -> Variant:
+    """Flip one switch at a time, on or back off, while that reproduces more answers."""
+
+    def score(variant: Variant) -> tuple[int, int]:
+        fits = sum(variant.predicts(trial, judge) for trial in sample)
+        return fits, -len(_differences(variant, correct))
+
+    best = correct
+    while True:
+        undone = [(name, getattr(correct, name)) for name in _differences(best, correct)]
+        nearby = [best.switched(*switch) for switch in switches + undone]
+        # Wrong adjusted values may come with right decisions, which takes two switches at once.
+        if ("decisions", "right") in switches:
+            nearby += [variant.switched("decisions", "right") for variant in nearby]
+        better = max([best, *filter(_is_meaningful, nearby)], key=score)
+        if better == best:
+            return best
+        best = better
+
+
+def _is_meaningful(variant: Variant) -> bool:
+    stepwise = variant.maximum != "running" or variant.decisions == "own step"
+    return is_stepwise(variant.procedure) or not stepwise
+
+
+def _differences(variant: Variant, correct: Variant) -> list[str]:
+    return [name for name, value in vars(variant).items() if value != getattr(correct, name)]
+
+
+def _faults(
+    variant: Variant, correct: Variant, plain: Sequence[Trial], judge: Judge, lenient: Judge
+) -> Iterator[Fault]:
+    """A fault for each switch, if the variant as a whole stands up to all the plain cases."""
+    if variant == correct:
+        return
+    predicted = [trial for trial in plain if variant.deviates(trial, lenient)]
+    reproduced = [t for t in predicted if _misjudged(t) and variant.predicts(t, lenient)]
+    contradicted = sum(not trial.wrong for trial in predicted)
+    total = len(predicted)
+    if len(reproduced) < max(_REPRODUCED * total, 2) or contradicted > _CONTRADICTED * total:
+        return
+    names = _differences(variant, correct)
+    if ("decisions" in names and variant.decisions == "right") and len(names) > 1:
+        names.remove("decisions")
+    for name in names:
+        value = getattr(variant, name)
+        kind = _KINDS.get((name, value)) or _KINDS.get(name, Kind.WRONG_ADJUSTED)
+        shows = partial(_needs, variant, variant.switched(name, getattr(correct, name)), lenient)
+        which = {"procedure": f"It is {variant.procedure.name}. ", "alpha": f"It is {value}. "}
+        evidence = (
+            f"{which.get(name, '')}{'Code with this fault' if len(names) == 1 else 'Code with these faults together'} "
+            f"gives the same wrong answer in {len(reproduced):,} of the "
+            f"{counted(total, 'case')} without ties or zeros where it matters."
+        )
+        if own := list(filter(shows, reproduced)):
+            yield Fault(kind, own, shows, evidence)
+
+
+def _needs(variant: Variant, without: Variant, judge: Judge, trial: Trial) -> bool:
+    """Whether the answer is the variant's, and takes the one switch that `without` lacks."""
+    return (
+        _misjudged(trial)
+        and is_plain(trial.case)
+        and variant.predicts(trial, judge)
+        and not without.predicts(trial, judge)
+    )
+
+
+def _digits_kept(trials: Sequence[Trial]) -> int | None:
+    """The most decimals in any adjusted p-value, if the code seems to round them."""
+    most = 0
+    for trial in trials:
+        for value in () if trial.answer.failure else trial.answer.adjusted or ():
+            most = max(most, decimals(float(value)) if abs(value) <= 1 else 0)
+        if most > _MOST_ROUNDED:
+            return None
+    return most or None
+
+
+def _rounded(
+    variant: Variant, plain: Sequence[Trial], judge: Judge, lenient: Judge
+) -> Fault | None:
+    def is_off(trial: Trial, by: Judge) -> bool:
+        return bool(by.wrong_values(trial.case, trial.answer, variant.adjusted(trial.case)))
+
+    def shows(trial: Trial) -> bool:
+        eligible = trial.symptom == Kind.WRONG_ADJUSTED and variant.applies_to(trial.case)
+        return eligible and is_off(trial, judge) and not is_off(trial, lenient)
+
+    own = list(filter(shows, plain))
+    if len(own) < 2 or sum(is_off(trial, lenient) for trial in plain) > 0.02 * len(own):
+        return None
+    evidence = (
+        f"No value has more than {counted(lenient.digits or 0, 'decimal')}, and that accounts for "
+        f"{counted(len(own), 'wrong answer')}. If it is meant, give --digits {lenient.digits}."
+    )
+    return Fault(Kind.ROUNDED_OUTPUT, own, shows, evidence)

@@ -1,0 +1,118 @@
+"""All the distinct faults that the trials show."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+
+from closedtest.auditing.diagnosis.conditions import separate
+from closedtest.auditing.diagnosis.explain import explain
+from closedtest.auditing.diagnosis.fault import Fault
+from closedtest.auditing.judge import Judge, Trial
+from closedtest.auditing.kinds import Kind
+from closedtest.model.display import counted
+
+_MOST_ERRORS = 5
+
+
+def wrong_answer_faults(trials: Sequence[Trial], judge: Judge) -> list[Fault]:
+    """First what a known fault reproduces, then what shows by itself, then the rest."""
+    if not any(trial.wrong for trial in trials):
+        return []
+    explanation = explain(trials, judge)
+    faults = list(explanation.faults)
+    left = [trial for trial in trials if not explanation.covers(trial)]
+    if not any(fault.kind == Kind.NOT_CAPPED for fault in faults):
+        faults += _plain_fault(Kind.NOT_CAPPED, partial(_only_uncapped, explanation.judge), left)
+    left = [trial for trial in left if not _only_uncapped(explanation.judge, trial)]
+    if strict := _strict_comparison(left, judge):
+        faults.append(strict)
+        left = [trial for trial in left if trial.symptom != Kind.STRICT_COMPARISON]
+
+    symptoms = list(dict.fromkeys(_symptom(trial) for trial in left if trial.wrong))
+    for kind, detail in symptoms:
+
+        def shows(trial: Trial, symptom: tuple[Kind, str] = (kind, detail)) -> bool:
+            return trial.wrong and _symptom(trial) == symptom and not explanation.covers(trial)
+
+        if [other for other in symptoms if other[0] == kind].index((kind, detail)) < _MOST_ERRORS:
+            faults += map(_renamed, separate(shows, kind, left))
+    faults = _merged(faults)
+    return faults or list(_plain_fault(Kind.WRONG_ADJUSTED, lambda trial: trial.wrong, trials))
+
+
+def side_faults(trials: Sequence[Trial]) -> Iterator[Fault]:
+    """What the code does besides giving wrong answers."""
+    yield from _plain_fault(Kind.CHANGES_ARGUMENTS, lambda t: bool(t.answer.changed), trials)
+    yield from _plain_fault(Kind.TIMEOUT, lambda t: t.symptom == Kind.TIMEOUT, trials)
+    yield from _plain_fault(Kind.ROUNDING, lambda t: t.symptom == Kind.ROUNDING, trials)
+    yield from _plain_fault(
+        Kind.PRINTS, lambda t: bool(t.answer.printed) and not t.answer.failure, trials
+    )
+
+
+def _plain_fault(
+    kind: Kind, shows: Callable[[Trial], bool], trials: Sequence[Trial]
+) -> Iterator[Fault]:
+    if own := list(filter(shows, trials)):
+        evidence = f"It happens in {len(own):,} of {counted(len(trials), 'case')}."
+        yield Fault(kind, own, shows, evidence)
+
+
+def _symptom(trial: Trial) -> tuple[Kind, str]:
+    """Errors are told apart by their first words, less any numbers."""
+    assert trial.symptom is not None
+    if trial.symptom == Kind.STRICT_COMPARISON:
+        return Kind.WRONG_DECISION, ""
+    words = re.findall(r"[A-Za-z]{3,}", trial.answer.message)[:4]
+    return trial.symptom, " ".join(words) if trial.symptom == Kind.RAISES else ""
+
+
+def _only_uncapped(judge: Judge, trial: Trial) -> bool:
+    """Whether capping the code's values at 1 would make them right."""
+    if trial.symptom != Kind.WRONG_ADJUSTED or max(trial.answer.adjusted or ()) <= 1:
+        return False
+    capped = replace(trial.answer, adjusted=tuple(min(x, 1) for x in trial.answer.adjusted or ()))
+    right = [float(value) for value in trial.closure.adjusted]
+    zero_weight = any(x > 1 and not w for x, w in zip(trial.answer.adjusted or (), trial.case.w))
+    return not zero_weight and not judge.wrong_values(trial.case, capped, right)
+
+
+def _strict_comparison(trials: Sequence[Trial], judge: Judge) -> Fault | None:
+    """Supported only if equality alone is at fault: below the threshold, the code rejects."""
+
+    def loses_below(trial: Trial) -> bool:
+        i = trial.hypothesis
+        lost = trial.symptom == Kind.WRONG_DECISION and trial.expected[i]
+        return lost and not trial.case.has_zero and trial.closure.largest[i] != trial.alpha
+
+    own = [trial for trial in trials if trial.symptom == Kind.STRICT_COMPARISON]
+    smallest = min((trial.case.m for trial in own), default=0)
+    if not own or any(loses_below(trial) for trial in trials if trial.case.m == smallest):
+        return None
+    exact = sum(
+        any(judge.is_exact_threshold(t.closure, t.case, i) for i in range(t.case.m))
+        for t in trials
+        if t.answer.rejected
+    )
+    evidence = f"It happens in {len(own):,} of {counted(exact, 'such case')}."
+    return Fault(own[0].symptom, own, lambda t: t.symptom == Kind.STRICT_COMPARISON, evidence)
+
+
+def _renamed(fault: Fault) -> Fault:
+    """A wrong decision beside right adjusted values is a disagreement between the two."""
+    beside = fault.kind in (Kind.WRONG_DECISION, Kind.WEIGHT_FORMULA) and all(
+        trial.symptom != Kind.WRONG_ADJUSTED and trial.answer.adjusted for trial in fault.trials
+    )
+    return replace(fault, kind=Kind.FLAGS_DISAGREE) if beside else fault
+
+
+def _merged(faults: Sequence[Fault]) -> list[Fault]:
+    """One fault can have several symptoms: a zero weight may give NaN here and an error there."""
+    named = (Kind.ZERO_P, Kind.ZERO_WEIGHT, Kind.CRASH_ALL, Kind.CRASH_NONE, Kind.WEIGHT_SUM)
+    return [
+        fault
+        for fault in faults
+        if fault.kind not in named
+        or fault is max((f for f in faults if f.kind == fault.kind), key=lambda f: len(f.trials))
+    ]

@@ -1,0 +1,1 @@
+"""Inputs built to break an implementation."""

@@ -1,0 +1,81 @@
+"""Cases from Hypothesis.
+
+They are drawn in a process of their own. Hypothesis mixes in constants from whichever modules
+are loaded, obeys the caller's settings, and writes to the working folder; there it meets none of
+the user's, so a seed always gives the same cases.
+"""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from closedtest.auditing.case import Case, Domain
+
+_PACKAGE_HOME = Path(__file__).parents[3]
+
+
+def drawn_cases(domain: Domain, seed: int, count: int) -> Iterator[Case]:
+    options = (domain.min_m, domain.max_m, domain.allows_zero_weights)
+    for inputs in _drawn(domain.procedure.name, *options, seed, count):
+        p, rows = inputs["p"], inputs.get("transitions")
+        yield Case(
+            tuple(p),
+            domain.passed(inputs.get("weights") or [1] * len(p)),
+            domain.alpha or inputs["alpha"],
+            rows and tuple(map(tuple, rows)),
+            "drawn by Hypothesis",
+        )
+
+
+@lru_cache(maxsize=32)
+def _drawn(*arguments: object) -> list[dict[str, Any]]:
+    paths = [str(_PACKAGE_HOME), *(os.path.abspath(path) for path in sys.path if path)]
+    env = {name: value for name, value in os.environ.items() if "HYPOTHESIS" not in name}
+    with tempfile.TemporaryDirectory() as folder:
+        output = subprocess.check_output(
+            [sys.executable, "-c", _SCRIPT, json.dumps([paths, arguments])],
+            stdin=subprocess.DEVNULL,
+            cwd=folder,
+            env=env,
+        )
+    return list(json.loads(output.splitlines()[-1]))
+
+
+_SCRIPT = f"""
+import json, sys
+paths, arguments = json.loads(sys.argv[1])
+sys.path += paths
+from {__name__} import draw
+print(json.dumps(draw(*arguments)))
+"""
+
+
+def draw(
+    procedure: str, min_m: int, max_m: int, zero_weights: bool, seed: int, count: int
+) -> list[dict[str, Any]]:
+    import hypothesis
+
+    from closedtest.strategies import inputs
+
+    drawn: list[dict[str, Any]] = []
+
+    @hypothesis.seed(seed)
+    @hypothesis.settings(
+        max_examples=count,
+        database=None,
+        deadline=None,
+        phases=[hypothesis.Phase.generate],
+        suppress_health_check=list(hypothesis.HealthCheck),
+    )
+    @hypothesis.given(inputs(procedure, min_m=min_m, max_m=max_m, zero_weights=zero_weights))
+    def collect(example: dict[str, Any]) -> None:
+        drawn.append(example)
+
+    collect()
+    return drawn

@@ -1,0 +1,125 @@
+"""The cases of an audit, the most revealing first."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import chain, islice, product, zip_longest
+from random import Random
+
+from closedtest.auditing.case import Case, Domain
+from closedtest.auditing.generation.drawn import drawn_cases
+from closedtest.auditing.generation.patterns import (
+    P_PATTERNS,
+    THRESHOLD_PATTERNS,
+    WEIGHT_PATTERNS,
+    patterned_case,
+)
+from closedtest.auditing.generation.systematic import largest_systematic_m, systematic_cases
+from closedtest.auditing.ties import MAX_ORDERS, order_count
+from closedtest.model.graph import Graph
+
+_PLAIN = "unequal weights"
+_ALL_PATTERNS = (*P_PATTERNS, *THRESHOLD_PATTERNS)
+_HYPOTHESIS_FROM = 1000  # a shorter audit is not worth starting Hypothesis for
+_HYPOTHESIS_SHARE = 20
+_BARREN = 5000  # so many unusable cases in a row mean that the domain has no more
+
+
+class Plan:
+    """The essential cases, which `holds` needs; then systematic and random ones; then Hypothesis."""
+
+    def __init__(self, domain: Domain, seed: int, count: int) -> None:
+        self.domain, self.seed, self.count = domain, seed, count
+        self._rng = Random(seed)
+        self._seen: set[Case] = set()
+        self._on_graph = domain.procedure.needs_graph or isinstance(
+            domain.procedure.design([1]).weighting, Graph
+        )
+        self.essential = list(islice(self._usable(self._essential()), count))
+
+    def __iter__(self) -> Iterator[Case]:
+        """The cases. A plan can be walked once."""
+        drawn = self.count // _HYPOTHESIS_SHARE if self.count >= _HYPOTHESIS_FROM else 0
+        small = [m for m in self.domain.sizes if 2 < m <= largest_systematic_m(self.domain)]
+        systematic = chain(*(systematic_cases(self.domain, m, self._rng) for m in small))
+        mixed = self._usable(
+            filter(None, chain.from_iterable(_zip_all(systematic, self._random())))
+        )
+        body = islice(mixed, self.count - drawn - len(self.essential))
+        last = self._usable(self._affordable(drawn_cases(self.domain, self.seed, drawn)))
+        return islice(chain(self.essential, body, last if drawn else (), mixed), self.count)
+
+    def _usable(self, cases: Iterable[Case]) -> Iterator[Case]:
+        barren = 0
+        for case in cases:
+            too_tied = self.domain.procedure.test.ties and order_count(case) > MAX_ORDERS
+            if case not in self._seen and not too_tied and self.domain.allows(case):
+                self._seen.add(case)
+                barren = 0
+                yield case
+            elif (barren := barren + 1) > _BARREN:
+                return
+
+    def _case(self, m: int, p_pattern: str, w_pattern: str = _PLAIN) -> Case:
+        """A case of this pattern. A few draws are allowed, to find one within the domain."""
+        for _ in range(5):
+            case = patterned_case(self.domain, m, p_pattern, w_pattern, self._rng)
+            if self.domain.allows(case):
+                break
+        return case
+
+    def _weight_patterns(self) -> list[str]:
+        zeros = self.domain.allows_zero_weights
+        return [name for name in WEIGHT_PATTERNS if zeros or name != "zero weights"]
+
+    def _essential(self) -> Iterator[Case]:
+        sizes = self.domain.sizes
+        first = sorted(sizes, key=lambda m: (abs(m - 3), m))[:2]
+        for m, pattern in product(first, _ALL_PATTERNS):
+            yield self._case(m, pattern)
+        for m in sizes:
+            yield self._case(m, "p-values close together")
+            yield self._case(m, "small p-values", "equal weights")
+        for m, pattern in product(sizes[:4], THRESHOLD_PATTERNS):
+            yield self._case(m, pattern, "weights that are powers of 2")
+        for m, pattern in product(first * 2, self._weight_patterns()):
+            yield self._case(m, self._rng.choice(("small p-values", "all rejected")), pattern)
+        for m in sizes[:2]:
+            yield from systematic_cases(self.domain, m, self._rng) if m <= 2 else ()
+
+    def _cost(self, m: int) -> float:
+        """Roughly the time of one exact closure, in units that only their ratios give meaning."""
+        return float(2**m * m**2 if self._on_graph else min(2**m, 300) * m)
+
+    def _random(self) -> Iterator[Case]:
+        rng, sizes = self._rng, self.domain.sizes
+        chances = [min(m - 0.9, 3) ** 3 / self._cost(m) for m in sizes]
+        while True:
+            m = rng.choices(sizes, chances)[0]
+            patterns = THRESHOLD_PATTERNS if rng.random() < 0.4 else P_PATTERNS
+            weights = rng.choice((_PLAIN, _PLAIN, *self._weight_patterns()))
+            case = patterned_case(self.domain, m, rng.choice(list(patterns)), weights, rng)
+            yield case
+            if rng.random() < 0.05:
+                yield self._sibling(case)
+
+    def _sibling(self, case: Case) -> Case:
+        """Nearly the call before, which code that remembers it may confuse."""
+        probes = "the previous case with one argument changed"
+        changed = [replace(case, p=case.p[::-1]), replace(case, alpha=case.alpha / 2)]
+        changed += [replace(case, weights=case.weights[::-1])] if case.weights else []
+        return replace(self._rng.choice(changed), probes=probes)
+
+    def _affordable(self, cases: Iterable[Case]) -> Iterator[Case]:
+        """Hypothesis draws large families more often than there is time to enumerate."""
+        spent: Counter[int] = Counter()
+        allowance = self._cost(self.domain.min_m + 6) * self.count / 200
+        for case in cases:
+            spent[case.m] += 1
+            if (spent[case.m] - 1) * self._cost(case.m) <= allowance:
+                yield case
+
+
+def _zip_all(systematic: Iterator[Case], random: Iterator[Case]) -> Iterator[tuple[Case, ...]]:
+    """Two systematic cases to each random one, so that any prefix of the plan has both."""
+    return zip_longest(systematic, systematic, random)

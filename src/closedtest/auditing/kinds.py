@@ -1,0 +1,86 @@
+"""The kinds of finding, each explained once."""
+
+from enum import StrEnum
+
+
+class Kind(StrEnum):
+    NO_RUNNING_MAXIMUM = "no-running-maximum"
+    ONE_STEP_MAXIMUM = "maximum-looks-back-one"
+    DOES_NOT_STOP = "does-not-stop"
+    STRICT_COMPARISON = "strict-comparison"
+    NOT_CAPPED = "not-capped"
+    ORDER_NOT_RESTORED = "order-not-restored"
+    ZERO_P = "zero-p"
+    CRASH_ALL = "crash-when-all-rejected"
+    CRASH_NONE = "crash-when-none-rejected"
+    ZERO_WEIGHT = "zero-weight"
+    WEIGHT_FORMULA = "weight-formula"
+    WEIGHT_SUM = "weight-sum-equality"
+    FLAGS_DISAGREE = "flags-disagree"
+    OTHER_PROCEDURE = "other-procedure"
+    WEIGHTS_IGNORED = "weights-ignored"
+    ALPHA_IGNORED = "alpha-ignored"
+    ROUNDED_OUTPUT = "rounded-output"
+    INCONSISTENT_TIES = "inconsistent-ties"
+    NOT_REPEATABLE = "not-repeatable"
+    CHANGES_ARGUMENTS = "changes-arguments"
+    WRONG_ADJUSTED = "wrong-adjusted"
+    WRONG_DECISION = "wrong-decision"
+    RAISES = "raises"
+    EXITS = "exits"
+    NOT_A_NUMBER = "not-a-number"
+    WRONG_LENGTH = "wrong-length"
+    UNREADABLE = "unreadable"
+    TIMEOUT = "timeout"
+    ROUNDING = "rounding"
+    PRINTS = "prints"
+
+    def __repr__(self) -> str:
+        return repr(self.value)
+
+
+EXPLANATIONS = {
+    Kind.NO_RUNNING_MAXIMUM: "Each step's value is returned as it is, with no running maximum "
+    "over the earlier steps (for a step-up procedure, no running minimum).",
+    Kind.ONE_STEP_MAXIMUM: "Each step's value is compared with the previous step's own value "
+    "only, not with all the earlier ones.",
+    Kind.DOES_NOT_STOP: "Each hypothesis is held against its own threshold, whatever happened at "
+    "the earlier steps. A step-down procedure must stop at the first failure.",
+    Kind.STRICT_COMPARISON: "A p-value exactly on its threshold is not rejected, where float "
+    "arithmetic is exact. The code seems to use < in place of <=.",
+    Kind.NOT_CAPPED: "Adjusted p-values are not capped at 1.",
+    Kind.ORDER_NOT_RESTORED: "The results are not put back in the order of the input.",
+    Kind.ZERO_P: "A p-value of 0 is mishandled. If the code refuses it on purpose, give "
+    "--no-zero-p.",
+    Kind.CRASH_ALL: "The code fails when every hypothesis is rejected.",
+    Kind.CRASH_NONE: "The code fails when no hypothesis is rejected.",
+    Kind.ZERO_WEIGHT: "A weight of 0 is mishandled. If the code refuses it on purpose, give "
+    "--no-zero-weights.",
+    Kind.WEIGHT_FORMULA: "The weights enter the formula wrongly.",
+    Kind.WEIGHT_SUM: "Valid weights are refused when their float sum misses 1 in the last bit. "
+    "Compare the sum with a tolerance, not with ==.",
+    Kind.FLAGS_DISAGREE: "The adjusted p-values are right, but the decisions do not follow from "
+    "them. A hypothesis is rejected when its adjusted p-value is at most alpha.",
+    Kind.OTHER_PROCEDURE: "The code computes another procedure.",
+    Kind.WEIGHTS_IGNORED: "The weights are ignored. If that is meant, give --equal-weights.",
+    Kind.ALPHA_IGNORED: "Decisions are made at one fixed level, whatever alpha is given.",
+    Kind.ROUNDED_OUTPUT: "The adjusted p-values are rounded.",
+    Kind.INCONSISTENT_TIES: "Each answer is right for some order of the tied p-values, but no "
+    "one rule gives all those orders.",
+    Kind.NOT_REPEATABLE: "The same input gets different answers: the code keeps state between "
+    "calls, or is random. Mend this first, because it can hide other faults.",
+    Kind.CHANGES_ARGUMENTS: "The code changes its caller's data.",
+    Kind.WRONG_ADJUSTED: "An adjusted p-value is wrong, and no known kind of fault explains it.",
+    Kind.WRONG_DECISION: "A decision is wrong, and no known kind of fault explains it.",
+    Kind.RAISES: "The code raises an error on valid input.",
+    Kind.EXITS: "The code ends its process on valid input.",
+    Kind.NOT_A_NUMBER: "The answer holds NaN, a missing value, or something else that is no "
+    "result.",
+    Kind.WRONG_LENGTH: "The answer does not have one value for each hypothesis.",
+    Kind.UNREADABLE: "The answer is neither adjusted p-values nor decisions.",
+    Kind.TIMEOUT: "The code gave no answer in time, so the search stopped here. If it is only "
+    "slow, raise --timeout.",
+    Kind.ROUNDING: "Float rounding changes a decision at its threshold. This is not an error of "
+    "logic, and refutes only under --strict.",
+    Kind.PRINTS: "The code prints while it runs. This does not affect the verdict.",
+}

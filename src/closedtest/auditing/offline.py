@@ -1,0 +1,222 @@
+"""Cases as the rows of a table, and back again with the user's results beside them.
+
+Each row names its batch, which tells how many cases there are, and holds a code computed from its
+case's inputs. So a missing, repeated or altered case shows without the original file.
+"""
+
+import hashlib
+import math
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+from closedtest.auditing.answer import Answer, Reader, named_role
+from closedtest.auditing.case import Case, written
+from closedtest.model.display import counted
+from closedtest.model.errors import InputError, quoted
+from closedtest.model.family import default_names, is_missing
+from closedtest.model.numbers import exact
+from closedtest.procedures.procedure import Procedure
+
+Row: TypeAlias = Mapping[str, Any]
+
+_REQUIRED = ("case", "hypothesis", "p", "alpha", "batch", "check")
+_OWN = re.compile("|".join((*_REQUIRED, "weight", "probes", r"toh\d+")))
+_ROW_NUMBERS = re.compile(r"|x|x1|var1|obs|test|index|row|unnamed\d*|1")
+_BATCH = re.compile(r"([a-z-]+) n(\d{1,7}) seed\d+")
+_WORDS = dict.fromkeys(("true", "t", "yes", "y", "reject", "rejected", "wahr", "vrai"), True)
+_WORDS |= dict.fromkeys(("false", "f", "no", "n", "accept", "retain", "falsch", "faux"), False)
+_SPREADSHEET_DIGITS = 11
+_AGAIN = "Use the file from `closedtest cases` with every row and column kept as it is."
+
+
+def case_rows(cases: Sequence[Case], procedure: Procedure, seed: int) -> list[dict[str, Any]]:
+    """One row for each hypothesis of each case."""
+    batch = f"{procedure.name} n{len(cases)} seed{seed}"
+    targets = default_names(max(case.m for case in cases))
+    rows = []
+    for number, case in enumerate(cases, start=1):
+        code = _check_code(batch, number, case)
+        for i, name in enumerate(default_names(case.m)):
+            row: dict[str, Any] = {"case": number, "hypothesis": name, "p": case.p[i]}
+            if case.weights:
+                row["weight"] = case.weights[i]
+            row["alpha"] = case.alpha
+            if case.transitions:
+                edges = (*case.transitions[i], *(0.0 for _ in targets))
+                row |= {f"to_{target}": edge for target, edge in zip(targets, edges, strict=False)}
+            rows.append(row | {"probes": case.probes, "batch": batch, "check": code})
+    return rows
+
+
+def _check_code(batch: str, number: int, case: Case) -> str:
+    """Consonants only, so that no program takes it for a number, a date or a word."""
+    content = repr((batch, number, case.p, case.weights, case.alpha, case.transitions))
+    digest = hashlib.sha256(content.encode()).digest()
+    return "".join("bcdfghjkmnpqrstv"[byte % 16] for byte in digest[:10])
+
+
+@dataclass(frozen=True)
+class Results:
+    cases: list[Case]
+    answers: list[Answer]
+    batch: str
+    columns: list[str]  # those that held the results
+    is_short: bool  # no value has more digits than a spreadsheet saves
+
+
+def read_results(table: Any, procedure: Procedure, reported: Sequence[str]) -> Results:
+    """Check that the rows are a whole batch, unaltered, and read the results beside them."""
+    rows, headings = _keyed(table)
+    batch, count = _batch(rows, procedure)
+    columns = _result_columns(headings, reported)
+    grouped: dict[int, list[Row]] = defaultdict(list)
+    for row in rows:
+        grouped[_whole(row["case"], "case")].append(row)
+    if absent := [number for number in range(1, count + 1) if number not in grouped]:
+        raise InputError(
+            f"results: {len(absent):,} of the {counted(count, 'case')} "
+            f"{'are' if absent[1:] else 'is'} missing, first case {absent[0]}. {_AGAIN}"
+        )
+    groups = {number: _in_listed_order(number, grouped[number]) for number in sorted(grouped)}
+    cases = [_case(batch, number, group) for number, group in groups.items()]
+    cells = [[[_result(row, key) for row in group] for key in columns] for group in groups.values()]
+    values = [cell for case in cells for column in case for cell in column if cell is not None]
+    if not values:
+        raise InputError(f"results: the column {quoted(headings[columns[0]])} holds no results.")
+    answers = Reader().read([{"columns": c} for c in cells], [case.m for case in cases])
+    _check_roles(answers, [headings[key] for key in columns])
+    digits = max(len(written(float(value)).as_tuple().digits) for value in values)
+    names = [headings[key] for key in columns]
+    return Results(cases, answers, batch, names, digits <= _SPREADSHEET_DIGITS)
+
+
+def _key(heading: object) -> str:
+    """Programs change case and punctuation, and PROC MULTTEST wants p to be called raw_p."""
+    key = "".join(c for c in str(heading).lower() if c.isalnum())
+    return "p" if key == "rawp" else key
+
+
+def _keyed(table: Any) -> tuple[list[Row], dict[str, str]]:
+    given = table.to_dict("records") if hasattr(table, "to_dict") else table
+    rows = list(given) if isinstance(given, Iterable) else [None]
+    if not all(isinstance(row, Mapping) for row in rows):
+        raise InputError(
+            f"results: expected rows, as from csv.DictReader, or a DataFrame, not {quoted(table)}."
+        )
+    if not rows:
+        raise InputError(f"results: there are no rows. {_AGAIN}")
+    headings: dict[str, str] = {}
+    for heading in rows[0]:
+        first = headings.setdefault(_key(heading), heading)
+        if any(str(row.get(first)) != str(row.get(heading)) for row in rows) and _key(heading):
+            raise InputError(
+                f"results: the columns {quoted(first)} and {quoted(heading)} have the same name "
+                "but differ. Rename the one that you added."
+            )
+    if absent := [name for name in _REQUIRED if name not in headings]:
+        raise InputError(f"results: there is no column {quoted(absent[0])}. {_AGAIN}")
+    return [{key: row.get(heading) for key, heading in headings.items()} for row in rows], headings
+
+
+def _batch(rows: Sequence[Row], procedure: Procedure) -> tuple[str, int]:
+    batches = sorted({" ".join(str(row["batch"]).lower().split()) for row in rows})
+    if batches[1:]:
+        raise InputError(
+            f"results: the rows mix the batches {quoted(batches[0])} and {quoted(batches[1])}. "
+            + _AGAIN
+        )
+    if not (match := _BATCH.fullmatch(batches[0])):
+        raise InputError(f"results: {quoted(batches[0])} is not a batch of cases. {_AGAIN}")
+    if match[1] != procedure.name:
+        raise InputError(
+            f"results: these cases were made for {quoted(match[1])}. Give that --procedure, or "
+            f"make new cases for {procedure.name}."
+        )
+    return batches[0], int(match[2])
+
+
+def _result_columns(headings: Mapping[str, str], reported: Sequence[str]) -> list[str]:
+    added = [key for key in headings if not _OWN.fullmatch(key)]
+    for name in reported:
+        if _key(name) not in added:
+            raise InputError(f"results: {quoted(name)} is not one of the columns that you added.")
+    found = [_key(name) for name in reported]
+    found = found or [key for key in added if not _ROW_NUMBERS.fullmatch(key)]
+    if not found:
+        raise InputError(
+            "results: no column has been added. Add one of adjusted p-values, or of decisions."
+        )
+    roles = [named_role(key) for key in found]
+    if len(found) > 2 or (found[1:] and not reported and "rejected" not in roles):
+        names = ", ".join(quoted(headings[key]) for key in found[:12])
+        raise InputError(
+            f"results: the columns {names} could each be meant. Name the adjusted p-values, the "
+            "decisions, or one of each, with --reported."
+        )
+    return found
+
+
+def _check_roles(answers: Sequence[Answer], names: Sequence[str]) -> None:
+    if names[1:] and not all(a.failure or (a.adjusted and a.rejected) for a in answers):
+        raise InputError(
+            f"results: {quoted(names[0])} and {quoted(names[1])} are not one column of adjusted "
+            "p-values and one of decisions. Choose with --reported."
+        )
+
+
+def _whole(cell: Any, column: str) -> int:
+    number = exact(str(cell).strip().lstrip("Hh"), f"results, column {column}")
+    if number.denominator != 1 or number < 1:
+        raise InputError(f"results: {quoted(cell)} is not a {column} of the batch. {_AGAIN}")
+    return int(number)
+
+
+def _in_listed_order(number: int, rows: Sequence[Row]) -> list[Row]:
+    by_place = {_whole(row["hypothesis"], "hypothesis"): row for row in rows}
+    if len(by_place) < len(rows):
+        raise InputError(f"results: case {number} has repeated rows. {_AGAIN}")
+    if max(by_place) != len(rows):
+        raise InputError(f"results: case {number} is missing a row. {_AGAIN}")
+    return [by_place[place] for place in sorted(by_place)]
+
+
+def _case(batch: str, number: int, rows: Sequence[Row]) -> Case:
+    def read(row: Row, key: str) -> float:
+        # Inputs are short, so a last bit that another program's parser moved is put back.
+        value = exact(str(row.get(key)), f"results, case {number}, column {key}")
+        return float(f"{float(min(max(value, -1), 10**15)):.14g}")
+
+    def column(key: str) -> tuple[float, ...]:
+        return tuple(read(row, key) for row in rows)
+
+    targets = [f"toh{j}" for j in range(1, len(rows) + 1)]
+    graph = tuple(zip(*map(column, targets), strict=True)) if "toh1" in rows[0] else None
+    weights, alphas = column("weight") if "weight" in rows[0] else None, column("alpha")
+    case = Case(column("p"), weights, alphas[0], graph, str(rows[0].get("probes", "")))
+    codes = {str(row["check"]).strip().lower() for row in rows}
+    if len(set(alphas)) > 1 or codes != {_check_code(batch, number, case)}:
+        raise InputError(
+            f"results: case {number} has been altered, or has lost a row or a column: its inputs "
+            f"no longer fit its check code. {_AGAIN}"
+        )
+    return case
+
+
+def _result(row: Row, key: str) -> float | bool | None:
+    text = str(row[key]).strip().lower()
+    if is_missing(text) or text.startswith("#"):  # a spreadsheet's #DIV/0! is an answer too
+        return None
+    if text in _WORDS:
+        return _WORDS[text]
+    if text.lstrip("+") in ("inf", "infinity"):
+        return math.inf
+    where = f"results, case {row['case']}, {quoted(row['hypothesis'])}"
+    if text.startswith(("<", ">")):
+        raise InputError(
+            f"{where}: {quoted(text)} is only a bound. Write the values with all their digits "
+            "(in SAS: format _numeric_ best32.)."
+        )
+    return float(min(max(exact(text, where), -(10**300)), 10**300))

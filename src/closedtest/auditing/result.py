@@ -1,0 +1,80 @@
+"""What an audit returns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from closedtest.auditing.kinds import Kind
+from closedtest.model.display import spelled
+from closedtest.model.errors import printable
+from closedtest.model.verdict import Counterexample, Verdict
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One distinct fault, with the simplest input found that shows it."""
+
+    kind: Kind
+    refutes: bool
+    explanation: str
+    evidence: str
+    cases: int  # how many cases showed it
+    counterexample: Counterexample
+    replayed: bool  # the code gave this answer again, in a fresh state
+    snippet: str | None  # None for results read from a file
+
+    def rows(self) -> list[tuple[str, str]]:
+        """The input, then the two answers, as labels and text."""
+        example, details = self.counterexample, self.counterexample.details
+        rows = [("p", ", ".join(map(spelled, example.p)))]
+        if len(set(example.weights)) > 1 or example.transitions:
+            rows.append(("weights", ", ".join(map(spelled, example.weights))))
+        for i, row in enumerate(example.transitions or ()):
+            rows.append(("" if i else "transitions", ", ".join(map(spelled, row))))
+        rows.append(("alpha", spelled(example.alpha)))
+        adjusted = ", ".join(map(spelled, details["expected_adjusted"]))
+        got = [", ".join(details["got_adjusted"] or ()), _decisions(details["got_rejected"])]
+        rows.append(("got", "; ".join(filter(None, [*got, details["error"]]))))
+        rows.append(("expected", f"{adjusted}; {_decisions(details['expected_rejected'])}"))
+        if self.kind in (Kind.CHANGES_ARGUMENTS, Kind.PRINTS):
+            label = "printed" if self.kind == Kind.PRINTS else "changed"
+            return [*rows, (label, details[label])]
+        witness = f"{{{', '.join(details['witness'])}}}, for {details['hypothesis']}"
+        return [*rows, ("witness", witness)]
+
+    def __str__(self) -> str:
+        lines = [f"{self.kind}: {self.explanation} {self.evidence}"]
+        lines += [f"  {label:<12} {text}" for label, text in self.rows()]
+        lines += [f"    {line}" for line in (self.snippet or "").splitlines()]
+        return "\n".join(map(printable, lines))
+
+
+def _decisions(rejected: tuple[bool, ...] | None) -> str:
+    if rejected is None:
+        return ""
+    names = [f"H{i}" for i, flag in enumerate(rejected, start=1) if flag]
+    return f"rejects {', '.join(names) or 'none'}"
+
+
+@dataclass(frozen=True, repr=False)
+class AuditResult:
+    """`holds` means that no difference was found in these cases. It is not a proof."""
+
+    verdict: Verdict
+    procedure: str
+    scope: str
+    summary: str  # a sentence: what was found, or why nothing was decided
+    cases: int
+    findings: tuple[Finding, ...]
+    matches: tuple[str, ...]  # the built-in procedures that it agreed with in every case
+    ties: str | None  # for WAP, the order in which the code takes tied p-values
+    candidate: Mapping[str, Any] = field(default_factory=dict)
+    options: Mapping[str, Any] = field(default_factory=dict)
+    coverage: Mapping[str, Any] = field(default_factory=dict)
+    not_checked: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        head = f"{self.verdict}: {self.summary}\nScope: {self.scope}."
+        return "\n\n".join([head, *map(str, self.findings)])
+
+    __repr__ = __str__

@@ -1,0 +1,106 @@
+"""Put cases to the code and judge its answers, until the cases or the time run out."""
+
+import time
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+
+from closedtest.auditing.answer import Answer
+from closedtest.auditing.candidates.base import Candidate
+from closedtest.auditing.candidates.python import PythonFunction
+from closedtest.auditing.case import Case
+from closedtest.auditing.judge import Judge, Trial
+from closedtest.auditing.kinds import Kind
+from closedtest.model.verdict import Progress
+
+_FIRST_BATCH = 38
+_BATCH = 400
+_REPEATS = 20
+_MOST_EXITS = 60  # each costs a new process, and more would tell nothing new
+
+
+@dataclass
+class Search:
+    """The trials so far, in the order of the calls."""
+
+    candidate: Candidate
+    judge: Judge
+    deadline: float
+    trials: list[Trial] = field(default_factory=list)
+    stopped: str | None = None  # why it ended before its cases did
+
+    def run(self, cases: Iterable[Case], total: int, progress: Progress | None) -> None:
+        waiting = iter(cases)
+        while not self.stopped:
+            batch = list(islice(waiting, _BATCH if self.trials else _FIRST_BATCH))
+            if not batch:
+                return self._repeat()
+            trials = self._tried(batch)
+            self.trials += self._in_better_style(trials)
+            if progress:
+                progress(len(self.trials), total)
+            self.stopped = self._reason_to_stop(complete=len(trials) == len(batch))
+
+    def _tried(self, cases: Sequence[Case]) -> list[Trial]:
+        answers = self._answers(cases)
+        trials = []
+        for case, answer in zip(cases, answers, strict=False):
+            trials.append(self.judge.trial(case, answer))
+            if case.m > 6 and time.monotonic() > self.deadline + self.candidate.timeout:
+                break
+        return trials
+
+    def _answers(self, cases: Sequence[Case]) -> list[Answer]:
+        """A time-out counts only if it happens twice, since a busy machine can cause one."""
+        answers = self.candidate.ask(cases, self.deadline)
+        while answers and answers[-1].failure == Kind.TIMEOUT:
+            answers[-1:] = self.candidate.ask([cases[len(answers) - 1]])
+            if answers[-1].failure == Kind.TIMEOUT:
+                break
+            answers += self.candidate.ask(cases[len(answers) :], self.deadline)
+        return answers
+
+    def _in_better_style(self, trials: list[Trial]) -> list[Trial]:
+        """Lists are tried first. Code that does better on arrays gets arrays from then on."""
+        code = self.candidate
+        if not isinstance(code, PythonFunction) or code.arrays:
+            return trials
+        if not self.trials:
+            doubt = any(trial.wrong and not trial.case.has_zero for trial in trials)
+        else:
+            doubt = any(map(_wants_arrays, trials)) and not any(map(_wants_arrays, self.trials))
+        if not doubt:
+            return trials
+        reader = code.reader
+        code.use_arrays(True)
+        again = self._tried([trial.case for trial in self.trials + trials])
+        if _merit(again) > _merit((self.trials + trials)[: len(again)]):
+            self.trials = []
+            return again
+        code.use_arrays(False)
+        code.reader = reader
+        return trials
+
+    def _reason_to_stop(self, *, complete: bool) -> str | None:
+        if self.trials and self.trials[-1].symptom == Kind.TIMEOUT:
+            return "a call timed out"
+        if sum(trial.symptom == Kind.EXITS for trial in self.trials) > _MOST_EXITS:
+            return "the code kept ending its process"
+        late = not complete or time.monotonic() > self.deadline
+        return "the time budget ran out" if late else None
+
+    def _repeat(self) -> None:
+        """Ask the first cases again: code that keeps state may answer differently now."""
+        cases = [trial.case for trial in self.trials[:_REPEATS] if not trial.wrong]
+        again = self._tried(cases) if cases else []
+        self.trials += [trial for trial in again if trial.wrong or trial.symptom == Kind.TIMEOUT]
+
+
+def _wants_arrays(trial: Trial) -> bool:
+    return trial.answer.message.startswith(("TypeError", "AttributeError"))
+
+
+def _merit(trials: Sequence[Trial]) -> tuple[int, int]:
+    # Zeros are left out: that arrays divide by zero silently does not make list code array code.
+    plain = [trial for trial in trials if not trial.case.has_zero or _wants_arrays(trial)]
+    return -sum(t.wrong for t in plain), -sum(t.answer.failure is not None for t in plain)

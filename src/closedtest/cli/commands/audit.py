@@ -1,0 +1,111 @@
+"""`closedtest audit`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from closedtest.cli import audit_options as shared
+from closedtest.cli import common
+
+
+def _option(name: str, metavar: str, text: str) -> Any:
+    return typer.Option(name, metavar=metavar, help=text)
+
+
+def command(
+    procedure: shared.Procedure,
+    python: Annotated[str | None, _option("--python", "FILE.py:FUNC", "A Python function.")] = None,
+    r: Annotated[
+        str | None, _option("--r", "EXPR", "An R function: 'function(p) p.adjust(p, \"holm\")'.")
+    ] = None,
+    r_source: Annotated[
+        Path | None, _option("--r-source", "FILE", "An R file to source first.")
+    ] = None,
+    program: Annotated[
+        str | None, _option("--command", "PROGRAM", "A program that reads and writes JSON Lines.")
+    ] = None,
+    results: Annotated[
+        Path | None, _option("--results", "FILE", "The file of `cases`, with your results added.")
+    ] = None,
+    reported: Annotated[
+        list[str] | None,
+        _option("--reported", "COLUMN", "The column of results. Twice: values and decisions."),
+    ] = None,
+    strict: Annotated[
+        bool, typer.Option("--strict", help="A decision lost to rounding refutes too.")
+    ] = False,
+    digits: Annotated[
+        int | None, _option("--digits", "N", "The code rounds its output to N decimals.")
+    ] = None,
+    ties: Annotated[
+        str | None,
+        _option("--ties", "RULE", "For WAP, demand listed, heavier-first or lighter-first."),
+    ] = None,
+    alpha: shared.Alpha = None,
+    min_m: shared.MinM = 1,
+    max_m: shared.MaxM = 12,
+    equal_weights: shared.EqualWeights = False,
+    no_zero_weights: shared.NoZeroWeights = False,
+    raw_weights: shared.RawWeights = False,
+    no_zero_p: shared.NoZeroP = False,
+    cases: shared.Cases = 6000,
+    seed: shared.Seed = 0,
+    budget: Annotated[float, _option("--budget", "S", "Seconds for the search.")] = 30,
+    timeout: Annotated[float, _option("--timeout", "S", "Seconds for one call.")] = 5,
+    sheet: Annotated[str | None, _option("--sheet", "NAME", "The sheet of --results.")] = None,
+    encoding: Annotated[
+        str | None, _option("--encoding", "NAME", "The encoding of --results.")
+    ] = None,
+    delimiter: Annotated[
+        str | None, _option("--delimiter", "CHAR", "The separator in --results.")
+    ] = None,
+    as_json: common.Json = False,
+) -> None:
+    """Find what is wrong with an implementation, in any language.
+
+    It is compared with the exact closure on inputs built to break it. A function's first parameter
+    gets the p-values; others are filled by name: w or weights, alpha, transitions. It returns
+    adjusted p-values, decisions, or both.
+
+    A program reads lines of {"p": [...], "weights": [...], "alpha": 0.05}, and prints for each a
+    line with "adjusted", "rejected" or both.
+    """
+    from closedtest.auditing.api import audit
+    from closedtest.files.audit_cases import read_results_file
+    from closedtest.views.audit import audit_document, audit_text
+
+    rows, source = None, None
+    if results is not None:
+        rows, table = read_results_file(
+            results, sheet=sheet, encoding=encoding, delimiter=delimiter
+        )
+        source = {"file": table.source, "sha256": table.sha256, "notes": table.notes}
+        for note in table.notes:
+            common.warn(note)
+    with common.working("Auditing") as progress:
+        result = audit(
+            python,
+            procedure=procedure,
+            r=r,
+            r_source=r_source,
+            command=program,
+            results=rows,
+            reported=reported or (),
+            strict=strict,
+            digits=digits,
+            ties=ties,
+            alpha=alpha,
+            min_m=min_m,
+            max_m=max_m,
+            equal_weights=equal_weights,
+            zero_weights=not no_zero_weights,
+            raw_weights=raw_weights,
+            zero_p=not no_zero_p,
+            cases=cases,
+            seed=seed,
+            budget=budget,
+            timeout=timeout,
+            progress=progress,
+        )
+    common.finish(audit_document(result, source), audit_text(result), as_json=as_json)

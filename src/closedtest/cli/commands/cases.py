@@ -1,0 +1,57 @@
+"""`closedtest cases`."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from closedtest.cli import audit_options as shared
+from closedtest.cli import common
+from closedtest.files.output import atomic_output, check_writable
+from closedtest.model.display import counted
+
+
+def command(
+    procedure: shared.Procedure,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE", help="Write here, not to standard output."),
+    ] = None,
+    cases: shared.Cases = 1000,
+    seed: shared.Seed = 0,
+    alpha: shared.Alpha = None,
+    min_m: shared.MinM = 1,
+    max_m: shared.MaxM = 12,
+    equal_weights: shared.EqualWeights = False,
+    no_zero_weights: shared.NoZeroWeights = False,
+    raw_weights: shared.RawWeights = False,
+    no_zero_p: shared.NoZeroP = False,
+) -> None:
+    """Write cases as CSV, to audit code that runs elsewhere.
+
+    There is one row for each hypothesis of each case. Add a column of adjusted p-values or
+    decisions, keep the rest as it is, and run `closedtest audit --results FILE`.
+    """
+    from closedtest.auditing import api
+    from closedtest.files.audit_cases import write_cases
+
+    if output is not None:
+        check_writable(output)
+    rows = api.cases(
+        procedure,
+        cases=cases,
+        seed=seed,
+        alpha=alpha,
+        min_m=min_m,
+        max_m=max_m,
+        equal_weights=equal_weights,
+        zero_weights=not no_zero_weights,
+        raw_weights=raw_weights,
+        zero_p=not no_zero_p,
+    )
+    if output is None:
+        return write_cases(rows, sys.stdout)
+    with atomic_output(output) as stream:
+        write_cases(rows, stream)
+    common.warn(f"Wrote {counted(rows[-1]['case'], 'case')} to {output}.")

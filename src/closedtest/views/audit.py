@@ -1,0 +1,74 @@
+"""An audit as text and as JSON."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from closedtest.auditing.result import AuditResult, Finding
+from closedtest.model.errors import printable
+from closedtest.views.document import document
+from closedtest.views.terminal import paragraph
+
+_FEATURES = {
+    "on_threshold": "on a threshold",
+    "tied_p": "with ties",
+    "zero_p": "with p = 0",
+    "tiny_p": "with a tiny p",
+    "very_uneven_weights": "with very uneven weights",
+    "zero_weight": "with a zero weight",
+    "all_rejected": "with all rejected",
+    "none_rejected": "with none rejected",
+}
+_TIES = {
+    "listed": "in listed order",
+    "heavier-first": "heavier first (heavier-first)",
+    "lighter-first": "lighter first (lighter-first)",
+    "last-listed-first": "in reverse of the listed order (last-listed-first)",
+    "by-ranks": "in an order set by the ranks of all the p-values, as by an unstable sort",
+}
+
+
+def audit_document(result: AuditResult, source: Mapping[str, Any] | None = None) -> dict[str, Any]:
+    """`source` describes the file of results, if there is one."""
+    fields = {name: value for name, value in vars(result).items() if name != "verdict"}
+    return document("audit", result.verdict, **fields, **({"input": source} if source else {}))
+
+
+def audit_text(result: AuditResult) -> str:
+    blocks = [paragraph(f"{result.verdict}: {result.summary}")]
+    blocks += map(_finding_text, result.findings)
+    facts = [("Code", _candidate_text(result.candidate)), ("Scope", result.scope)]
+    if result.cases:
+        facts.append(("Covered", _coverage_text(result.coverage)))
+    if result.ties:
+        facts.append(("Ties", f"taken {_TIES[result.ties]}"))
+    if result.matches:
+        facts.append(("Agrees with", f"{', '.join(result.matches)} (on these cases)"))
+    facts.append(("Not checked", " ".join(result.not_checked)))
+    blocks.append("\n".join(paragraph(text, f"{label:<13}") for label, text in facts))
+    return "\n\n".join(blocks)
+
+
+def _finding_text(finding: Finding) -> str:
+    lines = [f"{finding.kind}{'' if finding.refutes else ' (does not refute)'}"]
+    lines.append(paragraph(f"{finding.explanation} {finding.evidence}", "  "))
+    lines += [paragraph(text, f"    {label:<12} ") for label, text in finding.rows()]
+    if finding.snippet:  # never wrapped, so that it can be pasted
+        lines.append("  To reproduce:")
+        lines += [f"    {printable(line)}" for line in finding.snippet.splitlines()]
+    return "\n".join(lines)
+
+
+def _candidate_text(candidate: Mapping[str, Any]) -> str:
+    if candidate["language"] == "results":
+        return f"column {candidate['name']}, for the batch {candidate['batch']}"
+    style = f", called with {candidate['arguments']}" if "arguments" in candidate else ""
+    return " ".join(candidate["name"].split()) + style
+
+
+def _coverage_text(coverage: Mapping[str, Any]) -> str:
+    counts = coverage["features"]
+    parts = [", ".join(f"{counts[key]:,} {text}" for key, text in _FEATURES.items() if counts[key])]
+    if coverage["orderings"]:
+        m, seen = max(coverage["orderings"].items())
+        parts.append(f"{seen['seen']} of the {seen['of']} orderings at m = {m}")
+    return "; ".join(filter(None, parts)) or "plain cases only"
