@@ -79,7 +79,8 @@ def verify(
         best = min(range(len(runs)), key=lambda k: (max(outcomes[k][1]), sum(outcomes[k][1])))
         results = [_with_reported(r, matches, required=k == best) for k, r in enumerate(results)]
     notes = [*family.notes, *(note for result in results for note in _notes(result, graph))]
-    return Verification(level, tuple(results), tuple(dict.fromkeys(notes)), matches, graph)
+    cells = column[0].cells if column else None
+    return Verification(level, tuple(results), tuple(dict.fromkeys(notes)), matches, graph, cells)
 
 
 def _required(require: str | Iterable[str]) -> set[str]:

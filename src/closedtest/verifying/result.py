@@ -100,6 +100,7 @@ class Verification:
     notes: tuple[str, ...]
     matches: tuple[str, ...] | None  # the built-in procedures that a reported column fits
     graph: Graph | None
+    reported: tuple[str, ...] | None = None  # that column, as it was printed
 
     @property
     def verdict(self) -> Verdict:

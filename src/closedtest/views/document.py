@@ -1,5 +1,6 @@
 """The JSON document that every command can print."""
 
+import hashlib
 import json
 import platform
 from collections.abc import Mapping
@@ -22,7 +23,21 @@ def document(command: str, verdict: Verdict, **content: Any) -> dict[str, Any]:
     """The common fields around a command's own. It holds no time or host, so it is repeatable."""
     head = {"schema": SCHEMA, "command": command, "verdict": verdict}
     result: dict[str, Any] = jsonable(head | content | {"software": software()})
-    return result
+    return result | {"checksum": checksum(result)}
+
+
+def checksum(content: Mapping[str, Any]) -> str:
+    """Shows an edit that recomputing cannot, such as to a p-value that decides nothing.
+
+    It leaves out the versions, and the witnesses, of which several may be right. Numbers are
+    hashed as floats, since editors rewrite 300.0 as 300.
+    """
+
+    def covered(node: dict[str, Any]) -> dict[str, Any]:
+        return {k: v for k, v in node.items() if k not in ("checksum", "software", "witness")}
+
+    plain = json.loads(json.dumps(content), parse_int=float, object_hook=covered)
+    return hashlib.sha256(json.dumps(plain, sort_keys=True).encode()).hexdigest()
 
 
 def software() -> dict[str, str]:

@@ -26,6 +26,7 @@ def verify_document(
         files=files,
         transitions=verification.graph and verification.graph.transitions,
         results=[_result(r, answers[r.procedure]) for r in verification.results],
+        reported=verification.reported,
         matches=verification.matches,
         notes=verification.notes,
     )
