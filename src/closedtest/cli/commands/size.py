@@ -1,0 +1,65 @@
+"""`closedtest size`."""
+
+from typing import Annotated
+
+import typer
+
+from closedtest.cli import common
+from closedtest.cli.family import family_options
+
+
+def command(
+    procedure: Annotated[
+        str | None, typer.Option("--procedure", metavar="NAME", help="A built-in procedure.")
+    ] = None,
+    local_test: common.LocalTestSpec = None,
+    m: Annotated[
+        int | None,
+        typer.Option("--m", metavar="M", help="The number of hypotheses. Alone: equal weights."),
+    ] = None,
+    weights: common.Weights = None,
+    graph: common.GraphFile = None,
+    epsilon: common.Epsilon = None,
+    alpha: common.Alpha = "0.05",
+    ties: common.Ties = "listed",
+    dependence: Annotated[
+        str,
+        typer.Option(
+            "--dependence", metavar="KIND", help="What the verdict is about: any or independent."
+        ),
+    ] = "any",
+    every_intersection: Annotated[
+        bool,
+        typer.Option(
+            "--every-intersection", help="Check all the local tests, as strong FWER control needs."
+        ),
+    ] = False,
+    timeout: Annotated[float, typer.Option("--timeout", metavar="S", help="Seconds in all.")] = 60,
+    as_json: common.Json = False,
+) -> None:
+    """Find how often a local test rejects under the null: is it valid, and is it sharp?"""
+    from closedtest.proving.size.api import size
+    from closedtest.views.size import size_document, size_text
+
+    family, graph_source = family_options(weights, graph)
+    with common.working("Intersections" if every_intersection else "Paths explored") as progress:
+        result = size(
+            procedure=procedure,
+            local_test=local_test,
+            m=m,
+            epsilon=epsilon,
+            alpha=alpha,
+            ties=ties,
+            dependence=dependence,
+            every_intersection=every_intersection,
+            timeout=timeout,
+            progress=progress,
+            **family,
+        )
+    sources = {
+        "procedure": procedure,
+        "local_test": local_test,
+        "graph": graph_source,
+        "epsilon": epsilon,
+    }
+    common.finish(size_document(result, sources), size_text(result), as_json=as_json)

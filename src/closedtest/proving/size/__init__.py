@@ -1,0 +1,1 @@
+"""How often does a local test reject when every hypothesis in it is true?"""

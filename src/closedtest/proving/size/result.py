@@ -1,0 +1,166 @@
+"""What `size` returns. A size is a Fraction only where it is exact."""
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import TypeAlias
+
+from closedtest.model.display import ratio, rounded
+from closedtest.model.graph import Members
+from closedtest.model.verdict import Check, Verdict, overall
+from closedtest.proving.question import Question
+
+Point: TypeAlias = tuple[Fraction, ...]
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """The size is proved to lie between these."""
+
+    kind: str = field(default="bounds", init=False, repr=False)
+    low: Fraction
+    high: Fraction
+
+
+@dataclass(frozen=True)
+class Interval:
+    """A Monte Carlo confidence interval, which proves nothing."""
+
+    kind: str = field(default="monte-carlo", init=False, repr=False)
+    low: float
+    high: float
+    confidence: float
+    draws: int
+
+
+Probability: TypeAlias = Fraction | Bounds | Interval
+UNKNOWN = Bounds(Fraction(0), Fraction(1))
+
+
+def between(low: Fraction, high: Fraction) -> Fraction | Bounds:
+    return low if low == high else Bounds(low, high)
+
+
+def proved(value: Probability) -> Bounds:
+    """What is proved of a size."""
+    if isinstance(value, Fraction):
+        return Bounds(value, value)
+    return value if isinstance(value, Bounds) else UNKNOWN
+
+
+def described(value: Probability, alpha: Fraction) -> str:
+    """A size in words. Ends are rounded outwards, and stay on their own side of alpha."""
+    if isinstance(value, Fraction):
+        return f"{ratio(value)} ({rounded(value, alpha)})"
+    low, high = (
+        rounded(Fraction(end), alpha, side=side) for end, side in ((value.low, -1), (value.high, 1))
+    )
+    if isinstance(value, Bounds):
+        return f"{low} to {high} (bounds)"
+    return f"{low} to {high} (Monte Carlo, {value.confidence:.1%})"
+
+
+@dataclass(frozen=True)
+class Piece:
+    """With this probability, p is uniform on the straight line from `start` to `end`."""
+
+    probability: Fraction
+    start: Point
+    end: Point
+    counted: bool  # the test rejects all along it; other pieces only complete the marginals
+
+    @property
+    def middle(self) -> Point:
+        return tuple((a + b) / 2 for a, b in zip(self.start, self.end, strict=True))
+
+
+@dataclass(frozen=True)
+class Step:
+    """A function's value between two cuts."""
+
+    low: Fraction
+    high: Fraction
+    value: Fraction
+
+
+@dataclass(frozen=True)
+class Lattice:
+    """Valid discrete p-values: for k uniform on 0 to points - 1, each p_i is
+    ((k + shifts[i]) % points + 1) / points. The test was run at every one of these points."""
+
+    points: int
+    shifts: tuple[int, ...]
+    rejections: int
+    rejected_at: Point
+
+
+@dataclass(frozen=True)
+class Failure:
+    """An input on which the local test raises an exception."""
+
+    p: Point
+    error: str
+
+
+@dataclass(frozen=True)
+class Measurement:
+    """The size of one local test at one list of positive shares, with the evidence."""
+
+    independent: Probability = UNKNOWN
+    worst_case: Probability = UNKNOWN
+    # Uniform marginals, with the worst case's lower bound as its counted probability.
+    distribution: tuple[Piece, ...] | None = field(default=None, repr=False)
+    # A step function of each p-value, 0 where no step is listed. Off the cuts, they add up to 1 or
+    # more wherever the test rejects, so their total area is the worst case's upper bound.
+    dual: tuple[tuple[Step, ...], ...] | None = field(default=None, repr=False)
+    lattice: Lattice | None = field(default=None, repr=False)
+    rejected_at: Point | None = field(default=None, repr=False)
+    failure: Failure | None = field(default=None, repr=False)
+    notes: tuple[str, ...] = ()  # why a size is not exact
+
+
+@dataclass(frozen=True)
+class Intersection:
+    """An intersection, and the size of its local test."""
+
+    members: Members
+    tested: Members  # the members whose share is above 0
+    shares: tuple[Fraction, ...]  # theirs
+    measurement: Measurement
+
+
+@dataclass(frozen=True)
+class Size:
+    """The size of the global test, or of every local test, with the verdicts on validity."""
+
+    question: Question
+    intersections: tuple[Intersection, ...]  # the global one comes first
+    checks: tuple[Check, ...]
+    dependence: str  # the one that the verdict is about
+    every_intersection: bool
+    timeout: float
+
+    @property
+    def independent(self) -> Probability:
+        return self.intersections[0].measurement.independent
+
+    @property
+    def worst_case(self) -> Probability:
+        return self.intersections[0].measurement.worst_case
+
+    @property
+    def verdict(self) -> Verdict:
+        return overall(check.verdict for check in self.checks if check.required)
+
+    def __repr__(self) -> str:
+        independent, worst = (
+            described(value, self.question.alpha) for value in (self.independent, self.worst_case)
+        )
+        return f"Size(independent={independent}, worst_case={worst}, verdict={self.verdict!r})"
+
+
+def is_sharp(value: Probability, alpha: Fraction) -> bool | None:
+    """Whether a size is exactly alpha, or None if that is not known."""
+    known = proved(value)
+    if not known.low <= alpha <= known.high:
+        return False
+    return True if known.low == known.high else None

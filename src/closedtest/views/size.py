@@ -1,0 +1,177 @@
+"""The size of a local test, as JSON and as text."""
+
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from typing import Any
+
+from closedtest.model.display import brief, counted, spelled
+from closedtest.proving.size.result import (
+    Intersection,
+    Lattice,
+    Piece,
+    Probability,
+    Size,
+    described,
+    is_sharp,
+    proved,
+)
+from closedtest.views.document import document
+from closedtest.views.terminal import WIDTH, check_text, numbers, paragraph, table
+
+_SHARP = {True: "sharp", False: "not sharp", None: "sharpness unknown"}
+_MAX_ROWS = 31
+_GLOBAL_ONLY = "Strong FWER control needs every intersection: see --every-intersection."
+_NOT_CHECKED = (
+    "Other weights, other levels, and p-values that are not uniform.",
+    "Rounding, when the test is run in floating point.",
+)
+
+
+def size_document(result: Size, sources: Mapping[str, Any]) -> dict[str, Any]:
+    """The global test's sizes stand at the top, and again first among the `intersections`."""
+    question = result.question
+    entries = [_entry(result, each) for each in result.intersections]
+    only_global = len(entries) < 2**question.m - 1
+    return document(
+        "size",
+        result.verdict,
+        independent=result.independent,
+        worst_case=result.worst_case,
+        sharp=entries[0]["sharp"],
+        scope=result.checks[0].scope,
+        procedure=question.procedure.name,
+        names=question.names,
+        weights=question.weights,
+        transitions=question.graph and question.graph.transitions,
+        alpha=question.alpha,
+        options={
+            **sources,
+            "ties": question.ties,
+            "dependence": result.dependence,
+            "every_intersection": result.every_intersection,
+            "timeout": result.timeout,
+        },
+        checks=result.checks,
+        intersections=entries,
+        not_checked=["Every intersection but the global one."] * only_global + [*_NOT_CHECKED],
+        notes=_notes(result),
+    )
+
+
+def _entry(result: Size, each: Intersection) -> dict[str, Any]:
+    own, question = each.measurement, result.question
+    sizes = {"independent": own.independent, "worst_case": own.worst_case}
+    return {
+        "members": question.named(each.members),
+        "tested": question.named(each.tested),
+        "shares": each.shares,
+        **sizes,
+        "sharp": {key: is_sharp(value, question.alpha) for key, value in sizes.items()},
+        "distribution": own.distribution,
+        "dual": own.dual,
+        "notes": own.notes,
+    }
+
+
+def _notes(result: Size) -> list[str]:
+    own = (note for each in result.intersections for note in each.measurement.notes)
+    return list(dict.fromkeys((*result.question.notes, *own)))
+
+
+def size_text(result: Size) -> str:
+    question, alpha = result.question, result.question.alpha
+    heading = f"{question.procedure.name}; weights {numbers(question.weights or ())}; "
+    heading += "the given graph; " * bool(question.graph) + f"alpha = {spelled(alpha)}"
+    heading += f"; ties {question.ties}" * bool(question.procedure.test.ties)
+    sizes = [
+        paragraph(f"{described(value, alpha)}, {_standing(value, alpha)}", f"  {label:<18}")
+        for label, value in (
+            ("independent", result.independent),
+            ("worst dependence", result.worst_case),
+        )
+    ]
+    parts = [paragraph(heading), "\n".join(["Size of the global test:", *sizes])]
+    if len(result.intersections) > 1:
+        parts.append(_listing(result))
+    # Of the intersections that are furthest from valid, the first.
+    worst = max(result.intersections, key=_lowest)
+    parts += _evidence(result, worst)
+    parts += map(paragraph, _notes(result))
+    parts.append("\n".join(map(check_text, result.checks)))
+    if result.checks[0].verdict != result.checks[1].verdict:
+        parts.append(f"Verdict: {result.verdict} (for --dependence {result.dependence}).")
+    if len(result.intersections) < 2**question.m - 1:
+        parts.append(_GLOBAL_ONLY)
+    return "\n\n".join(parts)
+
+
+def _standing(value: Probability, alpha: Fraction) -> str:
+    return "above alpha" if proved(value).low > alpha else _SHARP[is_sharp(value, alpha)]
+
+
+def _lowest(each: Intersection) -> Fraction:
+    if lattice := each.measurement.lattice:
+        return Fraction(lattice.rejections, lattice.points)
+    return proved(each.measurement.worst_case).low
+
+
+def _listing(result: Size) -> str:
+    alpha, shown = result.question.alpha, result.intersections
+    if len(shown) > _MAX_ROWS:
+        shown = tuple(sorted(shown, key=lambda each: -_lowest(each))[:_MAX_ROWS])
+    rows = [["intersection", "independent", "worst dependence"]]
+    for each in shown:
+        sizes = (each.measurement.independent, each.measurement.worst_case)
+        rows.append([result.question.listed(each.members), *(described(s, alpha) for s in sizes)])
+    left_out = len(result.intersections) - len(shown)
+    more = f"\n  ... and {left_out:,} more, none proved larger: see --json." if left_out else ""
+    return _fitted(rows) + more
+
+
+def _fitted(rows: Sequence[Sequence[str]]) -> str:
+    """A table, or a paragraph for each row where a table would be too wide."""
+    text = table(rows, "  ")
+    if max(map(len, text.splitlines())) <= WIDTH:
+        return text
+    labelled = (zip(rows[0], row, strict=True) for row in rows[1:])
+    lines = ("; ".join(f"{label} {cell}" for label, cell in row) for row in labelled)
+    return "\n".join(paragraph(line, "  ", "    ") for line in lines)
+
+
+def _evidence(result: Size, each: Intersection) -> list[str]:
+    own, names = each.measurement, result.question.named(each.tested)
+    where = result.question.listed(each.members)
+    if own.lattice:
+        return [_lattice(own.lattice, where)]
+    pieces = [piece for piece in own.distribution or () if piece.counted]
+    if not pieces:
+        return []
+    kind = "A worst" if isinstance(own.worst_case, Fraction) else "The worst found"
+    opening = (
+        f"{kind} distribution for {where}. In each row, p is uniform on the straight line between "
+        "the ends shown, and the test rejects."
+    )
+    return [paragraph(opening), _pieces(pieces, names)]
+
+
+def _pieces(pieces: Sequence[Piece], names: Sequence[str]) -> str:
+    shown = sorted(pieces, key=lambda piece: -piece.probability)[: _MAX_ROWS // 3]
+    rows = [["probability", *names]]
+    for piece in shown:
+        ends = zip(piece.start, piece.end, strict=True)
+        rows.append([brief(piece.probability), *(f"{brief(a)} to {brief(b)}" for a, b in ends)])
+    lines = [_fitted(rows)]
+    if left_out := len(pieces) - len(shown):
+        lines.append(f"  ... and {counted(left_out, 'more row')}: see --json.")
+    if rest := 1 - sum((piece.probability for piece in pieces), Fraction(0)):
+        lines.append(f"  The other {brief(rest)} makes each p-value uniform.")
+    return "\n".join(lines)
+
+
+def _lattice(lattice: Lattice, where: str) -> str:
+    joined = "spaced evenly around a circle" if any(lattice.shifts) else "equal"
+    return paragraph(
+        f"Let the p-values of {where} be {joined}, and each uniform on the multiples of "
+        f"1/{lattice.points} above 0. These are valid p-values, and the test rejects at "
+        f"{lattice.rejections:,} of the {lattice.points:,} points."
+    )
