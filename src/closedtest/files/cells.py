@@ -7,10 +7,10 @@ from decimal import Decimal
 from closedtest.model.errors import InputError, quoted
 from closedtest.model.numbers import exact
 
-_INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200e\u200f\u2060\ufeff"))
+_INVISIBLE = dict.fromkeys(map(ord, "\x00\u00ad\u200b\u200e\u200f\u2060\ufeff"))
 _DASHES = str.maketrans("‐‑‒–−⁄", "-----/")
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
-_DECIMAL = r"(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?"
+_DECIMAL = r"(?:\d++[.,]?\d*+|[.,]\d++)(?:[eE][+-]?\d+)?"
 _NUMBER = re.compile(rf"(?:[<>]=?|[≤≥])?[+-]?{_DECIMAL}(?:/{_DECIMAL})?%?", re.ASCII)
 _EDGE = re.compile(r"[\d\s.,+*/^()-]*(?:(?:\\?(?:var)?eps(?:ilon)?|ε)[\d\s.,+*/^()-]*)+", re.I)
 _DATE = re.compile(
@@ -21,7 +21,7 @@ _LONGEST = 1200  # beyond any number within the limits on digits
 
 def tidy(cell: str) -> str:
     """A cell without invisible characters, and with single plain spaces between its words."""
-    if not cell.isascii():
+    if not cell.isascii() or not cell.isprintable():
         cell = unicodedata.normalize("NFC", cell.translate(_INVISIBLE))
     return " ".join(cell.split())
 

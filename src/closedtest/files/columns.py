@@ -19,6 +19,7 @@ def find_p(table: Table, taken: Collection[int | None]) -> tuple[int, list[str]]
     """The column of raw p-values, and a note if no heading said so."""
     free = [i for i in range(len(table.header)) if i not in taken]
     found = [i for i in free if headings.is_raw_p(table.header[i])]
+    found = [i for i in found if _is_numeric(table, i)] or found
     if len(found) == 1:
         return found[0], []
     if found:
@@ -27,9 +28,10 @@ def find_p(table: Table, taken: Collection[int | None]) -> tuple[int, list[str]]
             "Choose one with --p-column."
         )
     numeric = [i for i in free if _is_numeric(table, i) and not _is_counter(table, i)]
+    numeric = free if len(table.header) == 1 else numeric
     if len(numeric) == 1 and key(table.header[numeric[0]]) in _UNNAMED:
         note = f"Column {table.label(numeric[0])} was taken as the raw p-values."
-        return numeric[0], [note] if any(table.header) and table.header[numeric[0]] else []
+        return numeric[0], [note] if table.header[numeric[0]] else []
     if not any(table.header):
         raise InputError(
             f"{table.place} has no header to say which column holds the p-values. Add one, such "
@@ -55,17 +57,24 @@ def find_weights(table: Table, taken: Collection[int | None]) -> tuple[int | Non
             f"Choose with --weight-column, or ignore them with --weight-column {IGNORE}."
         )
     if named:
-        return named[0], []
-    unused = [
-        i
-        for i in numeric
-        if not headings.is_adjusted(table.header[i])
-        and (table.header[i] or i or not _is_counter(table, i))
-    ]
+        sure = len(table.header[named[0]]) > 1  # W is also Wilcoxon's statistic
+        return named[0], [] if sure else [
+            f"Column {table.label(named[0])} was taken as the weights."
+        ]
+    unused = [i for i in numeric if not _is_known(table, i)]
     note = (
         f"Not used: column {table.labels(unused)}. If the weights are there, use --weight-column."
     )
     return None, [note] if unused else []
+
+
+def _is_known(table: Table, column: int) -> bool:
+    """Whether a column of numbers is plainly something other than weights."""
+    heading = table.header[column]
+    index = headings.name_rank(heading) is not None or (
+        column == 0 and not heading and any(table.header)
+    )
+    return headings.is_adjusted(heading) or (index and _is_counter(table, column))
 
 
 def find_names(table: Table, taken: Collection[int | None]) -> int | None:
@@ -76,11 +85,13 @@ def find_names(table: Table, taken: Collection[int | None]) -> int | None:
         if i not in taken and any(table.cells(i)) and not _is_counter(table, i)
     ]
     ranks = {i: rank for i in free if (rank := headings.name_rank(table.header[i])) is not None}
-    if ranks:
-        found = sorted(ranks, key=ranks.__getitem__)
-        return next((i for i in found if _is_distinct(table, i)), found[0])
-    labels = [i for i in free if _is_text(table, i)]
-    return next((i for i in labels if _is_distinct(table, i) or not table.header[i]), None)
+    known = sorted(ranks, key=ranks.__getitem__)
+    if known and key(table.header[known[0]]).startswith(("hyp", "name")):
+        return known[0]
+    labels = [i for i in free if _is_text(table, i) and not headings.may_be_weight(table.header[i])]
+    # Where no column tells the rows apart, the likeliest is returned, to be refused with a reason.
+    distinct = [i for i in known + labels if _is_distinct(table, i)]
+    return next(iter(distinct + known + [i for i in labels if not table.header[i]]), None)
 
 
 def _is_numeric(table: Table, column: int) -> bool:

@@ -6,12 +6,14 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
-from itertools import groupby, islice
+from itertools import compress, groupby, islice
 
 from closedtest.files.cells import is_number, tidy
 from closedtest.files.grid import MAX_ROWS, Table, collect
 from closedtest.files.source import Source
 from closedtest.model.errors import InputError, quoted
+
+MAX_LINE = 100_000
 
 Record = tuple[int, list[str]]
 
@@ -19,7 +21,7 @@ Record = tuple[int, list[str]]
 _SEPARATORS = "\t;|,"
 _NAMED = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";", "pipe": "|"}
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*(?=\n)', re.IGNORECASE)
-_RULE = re.compile(r"^(?=.*[-=_─]{3})[-=_─+|: \t]+$", re.MULTILINE)
+_RULE = re.compile(r"^(?=.*[-=_─]{3})[-=_─+|: \t]+$|^```\w*$", re.MULTILINE)
 _WORD = re.compile(r'"([^"]*)"|((?:[<>] )?\S+(?: %)?)')
 _SAMPLE_LINES = 200
 _SAMPLE_CHARACTERS = 100_000
@@ -27,8 +29,7 @@ _SAMPLE_CHARACTERS = 100_000
 
 def split_text(source: Source, text: str, delimiter: str | None = None) -> Table:
     """The rows of a text file, without a header yet."""
-    if text.count("\n") > 2 * MAX_ROWS:
-        raise InputError(f"{source.name} has more than the limit of {MAX_ROWS:,} rows.")
+    text = _within_limits(text, source.name)
     if declared := _DECLARED.match(text):
         text = text[declared.end() :]
         delimiter = delimiter or declared[1]
@@ -41,6 +42,17 @@ def split_text(source: Source, text: str, delimiter: str | None = None) -> Table
         )
     records = _spaced(text) if separator == " " else _checked(text, separator, source.name)
     return Table(source.name, source.sha256, collect(records, source.name), spaced=separator == " ")
+
+
+def _within_limits(text: str, name: str) -> str:
+    """The text without the empty rows at its end, of which a spreadsheet may write a million."""
+    end = text.find("\n", len(text.rstrip("\n ,;\t")))
+    text = text if end < 0 else text[: end + 1]
+    if text.count("\n") > MAX_ROWS:
+        raise InputError(f"{name} has more than the limit of {MAX_ROWS:,} rows.")
+    if max(map(len, text.split("\n"))) > MAX_LINE:
+        raise InputError(f"{name} has a line longer than the limit of {MAX_LINE:,} characters.")
+    return text
 
 
 def _separated(text: str, separator: str) -> Iterator[Record]:
@@ -75,42 +87,36 @@ def _is_row(line: str, separator: str) -> bool:
 
 def _detect(text: str) -> str:
     """The separator that sets the most numbers apart. A space if none does."""
-    lines = list(islice(filter(str.strip, text[:_SAMPLE_CHARACTERS].split("\n")), _SAMPLE_LINES))
+    lines = list(islice(filter(str.strip, text.split("\n")), _SAMPLE_LINES))
+    lines = lines[: max(2, _SAMPLE_CHARACTERS // max(map(len, lines), default=1))]
 
     def fit(separator: str) -> tuple[int, int]:
-        rows = [cells for _, cells in _separated("\n".join(lines), separator) if len(cells) > 1]
-        numeric = sum(map(_has_number, rows))
-        # A title may hold any character, so only the heading above the numbers counts.
-        heading = len(rows) > numeric > 0 and separator in _line_above(lines, separator)
-        return numeric + heading, len(rows) if not numeric else 0
+        # Line by line, so that one stray quotation mark does not hide the rest.
+        rows = [next(_separated(line, separator))[1] for line in lines]
+        numeric = [i for i, cells in enumerate(rows) if len(cells) > 1 and _has_number(cells)]
+        if not numeric:
+            return 0, sum(len(cells) > 1 for cells in rows)
+        # A title may hold any character, so only the line above the numbers counts.
+        return len(numeric) + (numeric[0] > 0 and len(rows[numeric[0] - 1]) > 1), 0
 
     best = max(_SEPARATORS, key=fit)
     numeric, split = fit(best)
-    if numeric:
-        return " " if best == "," and _only_decimal_commas(lines) else best
-    return best if split > len(lines) / 2 and not _has_number(map(tidy, lines)) else " "
+    count, heading = _shape([_at_spaces(line) for line in lines])
+    # Under a heading without the separator, it is part of the names or of the numbers.
+    headed = heading is not None and best not in lines[heading]
+    if (headed and count >= numeric) or (best == "," and _bare_decimal_commas(lines)):
+        return " "
+    return best if numeric or split > len(lines) / 2 else " "
 
 
 def _has_number(cells: Iterable[str]) -> bool:
     return any(is_number(tidy(cell)) for cell in cells)
 
 
-def _line_above(lines: Sequence[str], separator: str) -> str:
-    """The line before the first in which the separator sets a number apart."""
-    first = next(
-        (i for i, line in enumerate(lines) if _is_row(line.replace('"', ""), separator)), 0
-    )
-    return lines[first - 1] if first else ""
-
-
-def _only_decimal_commas(lines: Sequence[str]) -> bool:
-    rows = [line for line in lines if _is_row(line, ",")]
-    words = [word for row in rows for word in row.split() if "," in word]
-    above = _line_above(lines, ",")
-    if "," in above or not all(map(is_number, words)):
-        return False
-    # With no heading, the lines 0,1 and 1,0 are a matrix.
-    return bool(above) or any(re.search(r"0,\d\d", word) for word in words)
+def _bare_decimal_commas(lines: Sequence[str]) -> bool:
+    """Whether every comma stands inside a number. The lines 0,1 and 1,0 are a matrix, though."""
+    words = [word for line in lines for word in line.split() if "," in word]
+    return all(map(is_number, words)) and any(re.search(r"0,\d\d", word) for word in words)
 
 
 def _spaced(text: str) -> list[Record]:
@@ -142,7 +148,7 @@ def _gutters(lines: Sequence[str]) -> list[int]:
     if not block:
         return []
     chosen = [line for _, line in numbered[max(block[0] - 1, 0) : block[-1] + 1]]
-    used = {i for line in chosen for i, c in enumerate(line[:_SAMPLE_CHARACTERS]) if c != " "}
+    used = {i for line in chosen for i, c in enumerate(line) if c != " "}
     return [i - 1 for i in sorted(used)[1:] if i - 1 not in used]
 
 
@@ -154,15 +160,24 @@ def _at_gutters(line: str, gutters: Sequence[int]) -> list[str]:
     ]
 
 
-def _regularity(rows: Sequence[list[str]]) -> float:
-    """How many rows with numbers share one width, and whether a heading fits them."""
-    rows = [row for row in rows if any(row)]
-    widths = Counter(len(row) for row in rows if _has_number(row))
+def _shape(rows: Sequence[list[str]]) -> tuple[int, int | None]:
+    """How many rows with numbers share one width, and which row is their heading, if any fits."""
+    numeric = [_has_number(row) for row in rows]
+    widths = Counter(len(row) for row in compress(rows, numeric))
     if not widths:
-        return 0
-    width, count = widths.most_common(1)[0]
-    first = next(i for i, row in enumerate(rows) if len(row) == width and _has_number(row))
-    heading = rows[first - 1] if first else []
-    if len(heading) == width and all(heading[1:]):
-        return count + 0.75
-    return count + 0.5 * (len(heading) == width - 1 > 0)  # R leaves out the first heading
+        return 0, None
+    width = max(reversed(widths), key=widths.__getitem__)  # of equals the last: titles come first
+    for i in range(len(rows) - 1):
+        if not numeric[i] and numeric[i + 1] and len(rows[i + 1]) == width:
+            # R leaves out the first heading.
+            fits = len(rows[i]) in (width, width - 1) and all(rows[i][1:])
+            return widths[width], i if fits else None
+    return widths[width], None
+
+
+def _regularity(rows: Sequence[list[str]]) -> tuple[int, int]:
+    rows = [row for row in rows if any(row)]
+    count, heading = _shape(rows)
+    if heading is None:
+        return count, 0
+    return count, 1 + (len(rows[heading]) == len(rows[heading + 1]))

@@ -1,8 +1,9 @@
 """A graph as a matrix, with or without names and initial weights."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from closedtest.files import headings
 from closedtest.files.cells import is_number, key
@@ -22,6 +23,17 @@ from closedtest.model.errors import InputError, quoted
 from closedtest.model.family import is_missing
 
 
+@dataclass(frozen=True)
+class _Parts:
+    """Which rows and columns of a table hold the edges, and which the weights."""
+
+    rows: list[Row]
+    columns: list[int]
+    label: int | None
+    weights_row: Row | None = None
+    weights_column: int | None = None
+
+
 def looks_like_matrix(table: Table) -> bool:
     rows = table.rows[:MAX_NODES]
     wide = sum(sum(map(is_number, row.cells)) > 1 for row in rows)
@@ -29,28 +41,50 @@ def looks_like_matrix(table: Table) -> bool:
 
 
 def matrix(table: Table) -> Drawn:
-    check_size(len(table.rows) - 20, table.place)  # with room for titles
-    return _matrix(_matrix_table(table))
+    """Each row holds the edges that leave one hypothesis."""
+    check_size(sum(row.has_number for row in table.rows[: 2 * MAX_NODES]) - 2, table.place)
+    table = _under_header(table)
+    parts = _parts(table)
+    check_size(len(parts.rows), table.place)
+    notes = list(table.notes)
+    unlabelled = parts.label is None and parts.weights_column is None
+    if unlabelled and abs(len(parts.rows) - len(parts.columns)) == 1:
+        parts, where = _unlabelled_weights(table, parts)
+        notes.append(f"The initial weights were taken from the {where}.")
+    down = [] if parts.label is None else [row.cells[parts.label] for row in parts.rows]
+    names, columns = _square(table, parts, down)
+    notes += unused_columns(
+        table, [i for i in range(len(table.header)) if i in columns or i not in parts.columns]
+    )
+    parts = replace(parts, columns=columns)
+    transitions = [_edges(table, parts, k) for k in range(len(columns))]
+    numbering = down or [table.header[i] for i in columns]
+    return Drawn(
+        names,
+        _weights(table, parts),
+        transitions,
+        notes + _blanks(table, parts),
+        numbering=numbering,
+    )
 
 
-def _matrix_table(table: Table) -> Table:
+def _under_header(table: Table) -> Table:
     """The matrix under its header, which may be the numbers of its columns."""
     if table.header:
         return table
-    for i, row in enumerate(table.rows):
-        if not row.cells[0] and _is_numbering(row.filled) and len(row.filled) > 1:
-            labelled = [r.cells[0] for r in table.rows[i + 1 :][: len(row.filled)]]
-            if all(labelled):
-                body = without_margins(table, i)
-                rows = tuple(r.padded(max(r.reach, len(row.cells))) for r in body.rows[1:])
-                if all(len(r.cells) == len(row.cells) for r in rows):
-                    return replace(body, header=row.cells, rows=rows)
+    for i, row in enumerate(table.rows[:MAX_NODES]):
+        numbers = [cell for cell in row.filled if not _is_weights_label(cell)]
+        labelled = all(below.cells[0] for below in table.rows[i + 1 :])
+        if not row.cells[0] and len(numbers) > 1 and _is_numbering(numbers) and labelled:
+            body = without_margins(table, i)
+            if all(len(below.cells) == len(row.cells) for below in body.rows):
+                return replace(body, header=row.cells, rows=body.rows[1:])
+    found = with_header(table, _is_weights_label)
     # A row's last cells may be empty because it has no edges there, but they must be present.
-    found = with_header(table, headings.is_weight)
     lengths = {row.number: len(row.cells) for row in table.rows}
-    longest = max(lengths[row.number] for row in found.rows)
+    longest = max(row.reach for row in found.rows)
     for row in found.rows:
-        if lengths[row.number] < longest and any(found.cells(-1)):
+        if lengths[row.number] < longest:
             raise InputError(f"{found.where(row)} is shorter than the other rows of the matrix.")
     return found
 
@@ -58,56 +92,32 @@ def _matrix_table(table: Table) -> Table:
 def _is_numbering(labels: Sequence[str]) -> bool:
     """Whether labels are the ones that R, SAS or pandas make up."""
     return any(
-        [label.casefold() for label in labels]
-        == [form.format(i + first) for i in range(len(labels))]
+        all(label.casefold() == form.format(i) for i, label in enumerate(labels, first))
         for form in ("{}", "v{}", "x{}", "col{}", "[,{}]", "[{},]")
         for first in (0, 1)
     )
 
 
-def _matrix(table: Table) -> Drawn:
-    columns = [i for i, h in enumerate(table.header) if h or any(table.cells(i))]
-    label = _label_column(table, columns)
-    columns = [i for i in columns if label is None or i > label or table.header[i]]
-    columns = [i for i in columns if i != label]
-    rows, notes = list(table.rows), list(table.notes)
-    in_column = [i for i in columns if _is_weights_label(table.header[i])]
-    in_row = [row for row in rows if label is not None and _is_weights_label(row.cells[label])]
-    if len(in_column) + len(in_row) > 1:
-        raise InputError(f"{table.place}: the weights are given twice. Keep one row or column.")
-    columns = [i for i in columns if i not in in_column]
-    rows = [row for row in rows if row not in in_row]
-    if label is None and not in_column and abs(len(rows) - len(columns)) == 1:
-        in_row, in_column = _unlabelled_weights(table, rows, columns)
-        rows = [row for row in rows if row not in in_row]
-        columns = [i for i in columns if i not in in_column]
-        what = f"Row {in_row[0].number}" if in_row else f"Column {table.label(in_column[0])}"
-        notes.append(f"{what} was taken as the initial weights.")
-    names, ordered = _square(table, rows, columns, label)
-    notes += unused_columns(
-        table, [i for i in range(len(table.header)) if i in ordered or i not in columns]
-    )
-    places = [(row, i) for row in in_row for i in ordered] + [
-        (r, i) for i in in_column for r in rows
-    ]
-    percent = any(headings.is_percent(table.header[i]) for i in in_column) or any(
-        headings.is_percent(row.cells[label or 0]) for row in in_row if label is not None
-    )
-    weights = [weight_cell(row.cells[i], table.where(row, i), percent=percent) for row, i in places]
-    transitions = [
-        [
-            "0"
-            if j == k and is_missing(row.cells[i])
-            else edge_cell(row.cells[i], table.where(row, i))
-            for k, i in enumerate(ordered)
-        ]
-        for j, row in enumerate(rows)
-    ]
-    return Drawn(names, weights or None, transitions, notes)
-
-
 def _is_weights_label(label: str) -> bool:
     return headings.is_weight(label) or key(label) == "initial"
+
+
+def _parts(table: Table) -> _Parts:
+    used = [i for i, heading in enumerate(table.header) if heading or any(table.cells(i))]
+    label = _label_column(table, used)
+    # Left of the names there may be row numbers.
+    columns = [i for i in used if label is None or i > label or (i < label and table.header[i])]
+    in_column = [i for i in columns if _is_weights_label(table.header[i])]
+    in_row = [r for r in table.rows if label is not None and _is_weights_label(r.cells[label])]
+    if len(in_column) + len(in_row) > 1:
+        raise InputError(f"{table.place}: the weights are given twice. Keep one row or column.")
+    return _Parts(
+        rows=[row for row in table.rows if row not in in_row],
+        columns=[i for i in columns if i not in in_column],
+        label=label,
+        weights_row=next(iter(in_row), None),
+        weights_column=next(iter(in_column), None),
+    )
 
 
 def _label_column(table: Table, columns: Sequence[int]) -> int | None:
@@ -116,81 +126,119 @@ def _label_column(table: Table, columns: Sequence[int]) -> int | None:
         cells = table.cells(i)
         if all(cells) and not any(is_number(c) or c in NO_EDGE or c[0] == "=" for c in cells):
             return i
-    if columns and any(table.header) and not table.header[columns[0]]:
-        return columns[0]
-    return None
+    first = columns[0]
+    corner = not table.header[first] or headings.name_rank(table.header[first]) is not None
+    counted = _is_numbering([cell for cell in table.cells(first) if not _is_weights_label(cell)])
+    return first if corner and counted and any(table.header) else None
 
 
-def _unlabelled_weights(
-    table: Table, rows: list[Row], columns: list[int]
-) -> tuple[list[Row], list[int]]:
-    """The first or last row or column, whichever leaves a matrix with an empty diagonal."""
-    options: list[tuple[list[Row], list[int]]] = (
-        [([rows[0]], []), ([rows[-1]], [])]
-        if len(rows) > len(columns)
-        else [([], [columns[0]]), ([], [columns[-1]])]
-    )
-
-    def fits(in_row: list[Row], in_column: list[int]) -> bool:
-        kept = zip(
-            (row for row in rows if row not in in_row),
-            (i for i in columns if i not in in_column),
-            strict=True,
-        )
-        diagonal = [row.cells[i] for row, i in kept]
-        return all(is_missing(cell) or re.fullmatch(r"0([.,]0*)?%?", cell) for cell in diagonal)
-
-    fitting = [option for option in options if fits(*option)]
-    # A named column is a hypothesis whose row is absent, not the weights.
-    if len(fitting) != 1 or any(table.header[i] for i in fitting[0][1]):
-        raise _not_square(table, len(rows), len(columns))
+def _unlabelled_weights(table: Table, parts: _Parts) -> tuple[_Parts, str]:
+    """Take the first or last row or column: whichever leaves an empty diagonal."""
+    rows, columns = parts.rows, parts.columns
+    if len(rows) > len(columns):
+        options = {
+            "first row": replace(parts, rows=rows[1:], weights_row=rows[0]),
+            "last row": replace(parts, rows=rows[:-1], weights_row=rows[-1]),
+        }
+    else:
+        ends = {
+            "first column": (columns[0], columns[1:]),
+            "last column": (columns[-1], columns[:-1]),
+        }
+        options = {
+            where: replace(parts, columns=others, weights_column=end)
+            for where, (end, others) in ends.items()
+            if not table.header[end]  # a named column is a hypothesis whose row is absent
+        }
+    fitting = [(option, where) for where, option in options.items() if _has_empty_diagonal(option)]
+    if len(fitting) != 1:
+        raise _not_square(table, parts)
     return fitting[0]
 
 
-def _not_square(table: Table, rows: int, columns: int) -> InputError:
+def _has_empty_diagonal(parts: _Parts) -> bool:
+    diagonal = [row.cells[i] for row, i in zip(parts.rows, parts.columns, strict=True)]
+    return all(is_missing(cell) or re.fullmatch(r"0([.,]0*)?%?", cell) for cell in diagonal)
+
+
+def _not_square(table: Table, parts: _Parts) -> InputError:
     return InputError(
-        f"{table.place}: the matrix has {rows} rows and {columns} columns. Expected a square "
-        'matrix, with any initial weights in a row or column labelled "weight", or the columns '
-        "From, To and Weight."
+        f"{table.place}: the matrix is {len(parts.rows)} by {len(parts.columns)}. "
+        "Expected a square matrix, with any initial weights in a row or column labelled "
+        '"weight", or the columns From, To and Weight.'
     )
 
 
-def _square(
-    table: Table, rows: list[Row], columns: list[int], label: int | None
-) -> tuple[list[str] | None, list[int]]:
+def _square(table: Table, parts: _Parts, down: list[str]) -> tuple[list[str] | None, list[int]]:
     """The names, and the columns in the order of the rows."""
-    down = [] if label is None else [row.cells[label] for row in rows]
-    across = [table.header[i] for i in columns]
-    for labels in (down, across):
-        repeated = [name for name in labels if name and labels.count(name) > 1]
-        if repeated:
-            raise InputError(f"{table.place}: the name {quoted(repeated[0])} is used twice.")
+    across = [table.header[i] for i in parts.columns]
+    for name, count in [*Counter(down).items(), *Counter(across).items()]:
+        if name and count > 1:
+            raise InputError(f"{table.place}: the name {quoted(name)} is used twice.")
     named_down = bool(down) and not _is_numbering(down)
     named_across = any(across) and not _is_numbering(across)
-    if named_down and named_across:
-        found = positions(down, across)
-        for row, name, position in zip(rows, down, found, strict=True):
-            if position is None:
-                raise InputError(
-                    f"{table.where(row)}: there is no column for {quoted(name)}. "
-                    f"The columns are {table.labels(columns)}."
-                )
-        ordered = [columns[i] for i in found if i is not None]
-        extra = [i for i in columns if i not in ordered and not _is_aside(table, i)]
-        if extra:
-            raise InputError(f"{table.place}: there is no row for column {table.labels(extra)}.")
-        return down, ordered
-    if len(rows) != len(columns) or not rows or (named_across and not all(across)):
-        raise _not_square(table, len(rows), len(columns))
-    return down if named_down else across if named_across else None, columns
+    if down and ((named_down and named_across) or set(down) == set(across)):
+        return down if named_down or named_across else None, _by_name(table, parts, down)
+    if not 0 < len(parts.rows) == len(across) or (named_across and not all(across)):
+        raise _not_square(table, parts)
+    return down if named_down else across if named_across else None, parts.columns
+
+
+def _by_name(table: Table, parts: _Parts, down: list[str]) -> list[int]:
+    found = positions(down, [table.header[i] for i in parts.columns])
+    columns = []
+    for row, name, position in zip(parts.rows, down, found, strict=True):
+        if position is None:
+            raise InputError(
+                f"{table.where(row)}: there is no column for {quoted(name)}. "
+                f"The columns are {table.labels(parts.columns)}."
+            )
+        columns.append(parts.columns[position])
+    extra = [i for i in parts.columns if i not in columns and not _is_aside(table, i)]
+    if extra:
+        raise InputError(
+            f"{table.place}: there is no row for column {table.labels(extra)}. "
+            'If it holds the initial weights, head it "weight".'
+        )
+    return columns
 
 
 def _is_aside(table: Table, column: int) -> bool:
     """Whether a column is plainly not a hypothesis."""
     heading = table.header[column]
-    known = headings.is_raw_p(heading) or headings.is_adjusted(heading)
-    return (
-        known
-        or key(heading) in ("sum", "total", "rowsum")
-        or not any(map(is_number, table.cells(column)))
-    )
+    known = headings.is_raw_p(heading) or key(heading) in ("sum", "total", "rowsum")
+    return known or not any(map(is_number, table.cells(column)))
+
+
+def _weights(table: Table, parts: _Parts) -> list[str] | None:
+    if (row := parts.weights_row) is not None:
+        places = [(row, i) for i in parts.columns]
+        label = "" if parts.label is None else row.cells[parts.label]
+    elif (column := parts.weights_column) is not None:
+        places = [(row, column) for row in parts.rows]
+        label = table.header[column]
+    else:
+        return None
+    percent = headings.is_percent(label)
+    return [weight_cell(row.cells[i], table.where(row, i), percent=percent) for row, i in places]
+
+
+def _edges(table: Table, parts: _Parts, k: int) -> list[str]:
+    row, diagonal = parts.rows[k], parts.columns[k]
+    return [
+        "0"
+        if i == diagonal and is_missing(row.cells[i])
+        else edge_cell(row.cells[i], table.where(row, i))
+        for i in parts.columns
+    ]
+
+
+def _blanks(table: Table, parts: _Parts) -> list[str]:
+    """A note on empty cells off the diagonal, since one may have been cleared by accident."""
+    places = [
+        f"{table.axes[0]} {row.number}, {table.axes[1]} {table.label(i)}"
+        for row, diagonal in zip(parts.rows, parts.columns, strict=True)
+        for i in parts.columns
+        if i != diagonal and not row.cells[i]
+    ]
+    return [f"Empty cells were read as 0, the first at {places[0]}."] if places else []

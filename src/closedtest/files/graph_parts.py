@@ -24,6 +24,7 @@ class Drawn:
     transitions: list[list[str]]
     notes: list[str] = field(default_factory=list)
     from_edges: bool = False  # then it has no order of its own, and may leave out a lone node
+    numbering: list[str] = field(default_factory=list)  # labels such as V1, V2: seldom real names
 
 
 def name_key(name: str) -> str:

@@ -1,5 +1,6 @@
 """A graph from the user's file, matched by name to the trial's hypotheses."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -12,7 +13,7 @@ from closedtest.files.graph_matrix import looks_like_matrix, matrix
 from closedtest.files.graph_parts import Drawn, check_size, edge_cell, positions, weight_cell
 from closedtest.files.grid import Table, listed
 from closedtest.files.json_input import cell_text, is_records, json_table
-from closedtest.files.source import Source, read_source
+from closedtest.files.source import Source
 from closedtest.files.tables import one_sheet, read_content
 from closedtest.model.errors import InputError, quoted
 
@@ -32,16 +33,18 @@ class GraphFile:
 
 def read_graph(path: Path | str, names: Sequence[str] | None = None) -> GraphFile:
     """Read JSON, a matrix or a From/To/Weight table. With `names`, put it in their order."""
-    file = read_source(path)
-    document, tables = read_content(file)
-    if document is not None:
-        return json_graph(file, document, names)
-    table = one_sheet(
-        tables,
-        lambda table: lists_edges(table) or looks_like_matrix(table),
-        "Save the graph in a file of its own.",
-    )
-    return _matched(file, _table_graph(table), names)
+    file, tables, document, notes = read_content(path)
+    if tables:
+        table = one_sheet(
+            tables,
+            lambda table: lists_edges(table) or looks_like_matrix(table),
+            "Save the graph in a file of its own.",
+        )
+        graph = _matched(file, _table_graph(table), names)
+    else:
+        graph = json_graph(file, document, names)
+    # They will stand among the notes on the trial's file.
+    return replace(graph, notes=tuple(f"Graph file: {note}" for note in notes + graph.notes))
 
 
 def _table_graph(table: Table) -> Drawn:
@@ -69,7 +72,16 @@ def json_graph(
             )
         if labels is None and drawn.from_edges:
             drawn.notes.append(f"The weights were taken in the order {listed(drawn.names or ())}.")
+        if drawn.weights is not None:
+            raise InputError(f"{file.name}: the initial weights are given twice. Keep one list.")
         drawn.weights = weights
+    else:
+        lists = [name for name, value in rest.items() if isinstance(value, list | dict)]
+        drawn.notes += [
+            f'The key {quoted(name)} was not read. Initial weights belong under "weights".'
+            for name in lists[:10]
+            if headings.name_rank(name) is None and not headings.is_raw_p(name)
+        ]
     if own_names and names is not None:
         drawn = _reordered(drawn, names, file.name)
     return _matched(file, drawn, names)
@@ -77,7 +89,10 @@ def json_graph(
 
 def split_graph(document: dict[str, Any], place: str) -> tuple[dict[str, Any], Any]:
     """The document without its transitions, and the transitions, or None if it has none."""
-    rest = dict(document)
+    # A null among names is a missing p-value. Elsewhere it stands for an option left out.
+    rest = {
+        name: value for name, value in document.items() if value is not None or not _is_option(name)
+    }
     if isinstance(rest.get("graph"), dict):
         inner = rest.pop("graph")
         for name in inner.keys() & rest.keys():
@@ -99,6 +114,10 @@ def split_graph(document: dict[str, Any], place: str) -> tuple[dict[str, Any], A
     return rest, rest.pop(found[0]) if found else None
 
 
+def _is_option(name: str) -> bool:
+    return headings.is_weight(name) or key(name) in {*_TRANSITIONS, "names", "alpha", "graph"}
+
+
 def _json_nodes(file: Source, rest: dict[str, Any]) -> tuple[list[str] | None, list[str] | None]:
     """The names and the initial weights, either of which may be absent."""
     columns = {
@@ -115,6 +134,7 @@ def _json_nodes(file: Source, rest: dict[str, Any]) -> tuple[list[str] | None, l
         raise InputError(f'{file.name}: expected one list of initial weights, under "weights".')
     named = [i for i, h in enumerate(table.header) if not h or headings.name_rank(h) is not None]
     names = table.cells(named[0]) if named else None
+    check_size(len(table.rows), file.name)
     if not weighted:
         return names, None
     return names, [
@@ -153,8 +173,10 @@ def _json_matrix(file: Source, rows: list[Any], names: list[str] | None) -> Draw
 def _matched(file: Source, drawn: Drawn, names: Sequence[str] | None) -> GraphFile:
     notes = []
     if names is not None:
+        if drawn.names is None and set(drawn.numbering) == set(names):
+            drawn = replace(drawn, names=drawn.numbering)
         if drawn.names is None:
-            notes.append(f"The graph has no names, so its rows were taken as {listed(names)}.")
+            notes.append(f"The edges have no names, so their rows were taken as {listed(names)}.")
         drawn = _reordered(drawn, names, file.name)
     elif drawn.from_edges:
         notes.append(f"The graph's hypotheses were taken in the order {listed(drawn.names or ())}.")
@@ -169,8 +191,8 @@ def _matched(file: Source, drawn: Drawn, names: Sequence[str] | None) -> GraphFi
 
 def _reordered(drawn: Drawn, names: Sequence[str], place: str) -> Drawn:
     """The graph on these names, in their order."""
-    for name in names:
-        if names.count(name) > 1:
+    for name, count in Counter(names).items():
+        if count > 1:
             raise InputError(f"{place}: the name {quoted(name)} is used twice.")
     if drawn.names is None:
         if len(names) != len(drawn.transitions):
@@ -190,6 +212,7 @@ def _reordered(drawn: Drawn, names: Sequence[str], place: str) -> Drawn:
         raise InputError(
             f"{place}: the graph leaves out {listed(map(quoted, absent))}. The names must match."
         )
+    check_size(len(names), place)
     edges = drawn.transitions
     return Drawn(
         list(names),

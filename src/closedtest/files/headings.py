@@ -35,11 +35,13 @@ _NAMES = (
 def is_raw_p(heading: str) -> bool:
     if key(heading) in ("pt", "pz"):  # statsmodels' P>|t|, but not a preferred term, PT
         return ">" in heading
-    return bool(_RAW_P.fullmatch(key(heading))) and "'" not in heading and "~" not in heading
+    marked = re.search("['′~\u0303]", heading)  # a prime or a tilde means adjusted
+    return bool(_RAW_P.fullmatch(key(heading))) and not marked
 
 
 def is_adjusted(heading: str) -> bool:
-    return bool(_ADJUSTED.search(key(heading)))
+    """Such as `Holm`, but not `Bonferroni share`."""
+    return bool(_ADJUSTED.search(key(heading))) and not re.search("alpha|share|alloc", key(heading))
 
 
 def is_weight(heading: str) -> bool:

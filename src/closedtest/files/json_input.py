@@ -13,8 +13,9 @@ from closedtest.model.errors import InputError, quoted
 
 def is_json(source: Source, text: str) -> bool:
     """Whether the text is meant as JSON. A title such as `[Draft]` is not."""
-    start = re.match(r'\s*(\{\s*["\'}]|\[\s*([\[{"\]]|[-\d.eE]+\s*(,|\]\s*$)|null|NaN))', text)
-    return bool(start or (source.name.lower().endswith(".json") and re.match(r"\s*[\[{]", text)))
+    if source.name.lower().endswith(".json") and re.match(r"\s*([\[{]|//|/\*|```)", text):
+        return True
+    return bool(re.match(r'\s*(\{\s*["\'}]|\[\s*([\[{"\]]|[-\d.eE]+\s*(,|\]\s*$)|null|NaN))', text))
 
 
 def parse_json(source: Source, text: str) -> Any:
@@ -70,7 +71,7 @@ def json_table(source: Source, document: Any) -> Table:
     if is_records(document):
         header = list(dict.fromkeys(name for record in document for name in record))
         return _table(source, header, ([record.get(h, "") for h in header] for record in document))
-    if all(isinstance(row, list) for row in document):
+    if document and all(isinstance(row, list) for row in document):
         return _table(source, [], document)
     return _table(source, [""], ([value] for value in document))
 

@@ -4,18 +4,21 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
-from closedtest.files.cells import is_number
+from closedtest.files.cells import is_number, key, number_text
 from closedtest.files.grid import Row, Table
 from closedtest.model.errors import InputError, quoted
 from closedtest.model.family import is_missing
+from closedtest.model.numbers import exact
 
 _REMARK = re.compile(
     r"(foot)?notes?( \d+)? ?[:.]|(source|program|abbreviations?|output|generated|created)\b[\w ]*:"
     r"|# |// |page \d+ of \d|\(\d+ rows?\b|\[\d+ rows x",
     re.IGNORECASE,
 )
-_FOOTNOTE_MARK = re.compile(r"[*†‡#¹²³ᵃᵇᶜ]|[\[(]\w[\])] |(generated|created|exported) ", re.I)
+_FOOTNOTE_MARK = re.compile(r"[*†‡¹²³ᵃᵇᶜ]+ ?\w|[\[(]\w[\])] |(generated|created|exported) ", re.I)
+_TOTAL = {"total", "totals", "grandtotal", "sum", "summe"}
 _SAMPLE_ROWS = 200
 
 
@@ -27,8 +30,10 @@ def with_header(table: Table, is_heading: Callable[[str], bool] = lambda cell: F
     if start is None:
         start = _likely_header(table.rows)
     if start is None:
-        return _squared(without_margins(table, 0), None)
+        return _squared(without_margins(table, _after_titles(table.rows)), None)
     header = table.rows[start]
+    if table.spaced and header.cells[0] == "#" and len(header.cells) > len(table.rows[-1].cells):
+        header = Row(header.number, header.cells[1:])  # as numpy.savetxt writes it
     table = without_margins(table, start)
     repeats = [row for row in table.rows[1:] if row.cells == header.cells]
     rows = tuple(row for row in table.rows[1:] if row.cells != header.cells)
@@ -36,17 +41,18 @@ def with_header(table: Table, is_heading: Callable[[str], bool] = lambda cell: F
 
 
 def known_header(rows: Sequence[Row], is_heading: Callable[[str], bool]) -> int | None:
-    """The first row that has a known heading and stands directly above the data."""
-    found = None
+    """The last row with a known heading before the numbers that follow one."""
+    found = mixed = None
     for i, row in enumerate(rows[:_SAMPLE_ROWS]):
-        if row.has_number:
-            if found is not None:
-                break
-        elif any(map(is_heading, row.filled)) and (
-            found is None or len(row.filled) >= len(rows[found].filled)
-        ):
-            found = i
-    return found
+        numbers = sum(map(is_number, row.cells))
+        if numbers and found is not None:
+            break
+        if any(map(is_heading, row.filled)):
+            if not numbers:
+                found = i
+            elif mixed is None and 2 * numbers < len(row.filled) and not is_heading(row.cells[0]):
+                mixed = i  # some heading is a number, such as a year
+    return mixed if found is None else found
 
 
 def _likely_header(rows: Sequence[Row]) -> int | None:
@@ -63,34 +69,52 @@ def _likely_header(rows: Sequence[Row]) -> int | None:
         if not row.has_number and not any(map(is_missing, row.filled))
     ]
     best = max(reversed(above), key=lambda i: len(sample[i].filled), default=None)
-    if best is None or len(sample[best].filled) < len(sample[first].filled) - 1:
+    if best is None:
         return None
-    return best
+    # Only the first heading may be absent. `H1,` is a row with an empty cell, and no header.
+    header, needed = sample[best], len(sample[first].filled)
+    cornerless = not header.cells[0] or len(header.cells) < len(sample[first].cells)
+    title = len(header.filled) < needed and _is_sentence(header)
+    return best if len(header.filled) >= needed - cornerless and not title else None
+
+
+def _after_titles(rows: Sequence[Row]) -> int:
+    """Where a table without a header starts."""
+    for i, (row, below) in enumerate(pairwise(rows)):
+        alone = len(row.cells) == 1 < len(rows[-1].cells) or below.number > row.number + 1
+        if row.has_number or is_missing(row.filled[0]) or not (alone or _is_sentence(row)):
+            return i
+    return max(len(rows) - 1, 0)
+
+
+def _is_sentence(row: Row) -> bool:
+    return len(row.filled[0].split()) > 3
 
 
 def without_margins(table: Table, start: int) -> Table:
     """The rows from `start` to the last before the footnotes, with a note on each row left out."""
     rows = table.rows
     end = len(rows)
-    while end > start + 1 and _may_be_footnote(rows[end - 1]):
+    while end > start + 1 and _may_be_footnote(rows[end - 1], table.spaced):
         end -= 1
     while end < len(rows) and not _opens_footnotes(rows[end], rows[end - 1]):
         end += 1
     comments = [row for row in rows[start + 1 : end] if _is_comment(row)]
-    kept = tuple(row for row in rows[start:end] if row not in comments[:_SAMPLE_ROWS])
+    kept = tuple(row for i, row in enumerate(rows[start:end]) if not (i and _is_comment(row)))
     return replace(table, rows=kept).noting(
         *skipped(rows[:start], "a title"),
-        *skipped(comments[:_SAMPLE_ROWS], "a comment"),
+        *skipped(comments, "a comment"),
         *skipped(rows[end:], "a footnote"),
     )
 
 
 def _is_comment(row: Row) -> bool:
-    return row.filled[0].startswith("#") and len(row.cells) == 1
+    return len(row.cells) == 1 and row.cells[0].startswith(("# ", "##"))
 
 
-def _may_be_footnote(row: Row) -> bool:
-    return not row.has_number or bool(_REMARK.match(" ".join(row.filled)))
+def _may_be_footnote(row: Row, spaced: bool) -> bool:
+    # Split at its spaces, a sentence may leave a number on its own.
+    return not row.has_number or (spaced and bool(_REMARK.match(" ".join(row.filled))))
 
 
 def _opens_footnotes(row: Row, before: Row) -> bool:
@@ -101,7 +125,25 @@ def _opens_footnotes(row: Row, before: Row) -> bool:
     if _REMARK.match(text) or _FOOTNOTE_MARK.match(text):
         return True
     apart = row.number > before.number + 1 or len(row.cells) == 1 < len(before.cells)
-    return apart and before.has_number and len(row.filled[0].split()) > 3
+    return apart and before.has_number and _is_sentence(row)
+
+
+def without_total(table: Table, label: int | None, values: int) -> Table:
+    """The table without a last row that only adds up the others."""
+    *rows, last = table.rows
+    if label is None or len(rows) < 2 or key(last.cells[label]) not in _TOTAL:
+        return table
+    if last.cells[values] and not _adds_up(table.cells(values)):
+        return table.noting(f"{quoted(last.cells[label])} was read as a hypothesis, not as a sum.")
+    return replace(table, rows=tuple(rows)).noting(*skipped([last], "a total"))
+
+
+def _adds_up(cells: Sequence[str]) -> bool:
+    try:
+        *parts, total = (exact(number_text(cell, "")) for cell in cells)
+    except InputError:
+        return False
+    return abs(total - sum(parts)) <= total / 10**12  # a spreadsheet adds in floating point
 
 
 def skipped(rows: Sequence[Row], what: str) -> list[str]:

@@ -96,30 +96,34 @@ def _standard_input() -> bytes:
 def decode(source: Source, encoding: str | None = None) -> tuple[str, list[str]]:
     """The text, with \\n ending each line, and a note if its encoding was a guess."""
     notes = []
-    encoding = encoding or _unicode_encoding(source.data)
-    if encoding is None:
-        encoding = _code_page(source.data)
-        notes.append(f"Not UTF-8, so read as {encoding}. If a name looks wrong, use --encoding.")
-    not_text = InputError(f"{source.name} is not a table (expected CSV, text, xlsx, JSON or SAS).")
+    if encoding := encoding or _unicode_encoding(source.data):
+        text = _decoded(source, encoding)
+    else:
+        text, guess = _guessed(source.data)
+        notes.append(
+            f"The file is not UTF-8, and was read as {guess}. "
+            "If a name looks wrong, save it as UTF-8 or use --encoding."
+        )
+    text = text.replace("\ufeff", "").replace("\x00", "").rstrip("\x1a")
+    if _BINARY.search(text):
+        raise InputError(f"{source.name} is not a table (expected CSV, text, xlsx, JSON or SAS).")
+    if _MARKUP.match(text):
+        raise InputError(f"{source.name} is HTML or XML. Save the table as CSV or xlsx.")
+    return re.sub(r"\r?\r\n|\r", "\n", text), notes
+
+
+def _decoded(source: Source, encoding: str) -> str:
     try:
-        text = source.data.decode(encoding)
+        return source.data.decode(encoding)
     except LookupError:
         raise InputError(
             f"--encoding: {quoted(encoding)} is not an encoding (try utf-8, utf-16 or cp1252)."
         ) from None
     except UnicodeError as error:
-        if notes:
-            raise not_text from None
         raise InputError(
             f"{source.name} is not {encoding} text (at byte {getattr(error, 'start', 0) + 1}). "
-            "Name its encoding with --encoding."
+            "If it is text, name its encoding with --encoding."
         ) from None
-    text = text.replace("\ufeff", "").rstrip("\x00\x1a")
-    if _BINARY.search(text):
-        raise not_text
-    if _MARKUP.match(text):
-        raise InputError(f"{source.name} is HTML or XML. Save the table as CSV or xlsx.")
-    return re.sub(r"\r+\n|\r", "\n", text) if "\n" in text else text.replace("\r", "\n"), notes
 
 
 def _unicode_encoding(data: bytes) -> str | None:
@@ -140,11 +144,18 @@ def _unicode_encoding(data: bytes) -> str | None:
     return "utf-8"
 
 
-def _code_page(data: bytes) -> str:
-    # Detectors guess badly from a few accents. Whole words outside ASCII give them enough.
-    if not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", data.replace(b"\xa0", b" ")):
-        return "cp1252"
-    from charset_normalizer import from_bytes
+def _guessed(data: bytes) -> tuple[str, str]:
+    """The text of bytes that are not UTF-8, and their encoding. Only names can come out wrong."""
+    text = data.decode("utf-8", errors="replace")
+    damaged = text.count("\ufffd")
+    if len(text) - len(text.encode("ascii", errors="ignore")) > 3 * damaged:
+        return text, "UTF-8 with damaged characters"
+    # Detectors guess badly from a few accents or a few words.
+    words = re.findall(rb"[\x80-\xff]{3,}", data[:100_000].replace(b"\xa0", b" "))
+    encoding = "cp1251" if words else "cp1252"
+    if not all(re.fullmatch(rb"[\xc0-\xff\xa8\xb8]+", word) for word in words):
+        from charset_normalizer import from_bytes
 
-    best = from_bytes(data).best()
-    return best.encoding if best else "cp1252"
+        best = from_bytes(data[:100_000]).best()
+        encoding = best.encoding if best else "cp1252"
+    return data.decode(encoding, errors="replace"), encoding

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from closedtest.files.delimited import split_text
 from closedtest.files.grid import Row, Table, listed
@@ -24,39 +24,45 @@ def read_table(
     delimiter: str | None = None,
 ) -> Table:
     """The header and rows of a CSV, text, xlsx, JSON or SAS file, or of standard input ("-")."""
-    file = read_source(source)
-    document, tables = read_content(file, sheet=sheet, encoding=encoding, delimiter=delimiter)
-    if document is not None:
-        tables = [json_table(file, document)]
-    return with_header(one_sheet(tables, lambda table: any(r.has_number for r in table.rows)))
+    content = read_content(source, sheet=sheet, encoding=encoding, delimiter=delimiter)
+    tables = content.tables or [json_table(content.file, content.document)]
+    table = one_sheet(tables, lambda table: any(row.has_number for row in table.rows))
+    return with_header(table.noting(*content.notes))
+
+
+class Content(NamedTuple):
+    """A table for each sheet, titles and all; or else no tables and a JSON document."""
+
+    file: Source
+    tables: list[Table]
+    document: Any = None
+    notes: tuple[str, ...] = ()
 
 
 def read_content(
-    file: Source,
+    source: Path | str,
     *,
     sheet: str | None = None,
     encoding: str | None = None,
     delimiter: str | None = None,
-) -> tuple[Any, list[Table]]:
-    """A JSON document and no tables; or None and a table for each sheet, titles and all."""
+) -> Content:
+    file = read_source(source)
     if file.kind == "xlsx":
-        return None, read_sheets(file, sheet)
+        return Content(file, read_sheets(file, sheet))
     if sheet is not None:
         raise InputError(f"--sheet: {file.name} is not a workbook, so it has no sheets.")
     if file.kind != "text":
-        return None, [read_sas(file, encoding)]
+        return Content(file, [read_sas(file, encoding)])
     text, notes = decode(file, encoding)
     if is_json(file, text):
-        return parse_json(file, text), []
-    return None, [split_text(file, text, delimiter).noting(*notes)]
+        return Content(file, [], parse_json(file, text), tuple(notes))
+    return Content(file, [split_text(file, text, delimiter)], notes=tuple(notes))
 
 
 def one_sheet(
     tables: Sequence[Table], fits: Callable[[Table], bool], advice: str = "Choose one with --sheet."
 ) -> Table:
     """The only table, or the only one that fits."""
-    if not tables:
-        raise InputError("The workbook has no visible sheet. Choose one with --sheet.")
     if len(tables) == 1:
         if not tables[0].rows:
             raise InputError(f"{tables[0].place} has no rows of data.")

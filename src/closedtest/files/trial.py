@@ -7,18 +7,21 @@ from pathlib import Path
 from typing import Any
 
 from closedtest.files import headings
-from closedtest.files.cells import is_number, key, number_text
+from closedtest.files.cells import key, number_text
 from closedtest.files.columns import IGNORE, find_names, find_p, find_weights
 from closedtest.files.graphs import json_graph, split_graph
-from closedtest.files.grid import Row, Table
+from closedtest.files.grid import Table
 from closedtest.files.json_input import cell_text, json_table
-from closedtest.files.layout import known_header, with_header
-from closedtest.files.source import Source, read_source
+from closedtest.files.layout import without_total
+from closedtest.files.source import Source
 from closedtest.files.tables import one_sheet, read_content
+from closedtest.files.trial_layout import object_table, upright
 from closedtest.model.errors import InputError, printable, quoted
 from closedtest.model.family import Missing, is_missing
 from closedtest.model.numbers import exact_alpha, exact_weight
 from closedtest.model.ranges import p_range
+
+_ALPHA = ("alpha", "α", "significancelevel", "siglevel")
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,9 @@ class _Choices:
     def is_p_heading(self, cell: str) -> bool:
         return headings.is_raw_p(cell) or (bool(key(cell)) and key(cell) == key(self.p or ""))
 
+    def has_p_heading(self, table: Table) -> bool:
+        return any(self.is_p_heading(cell) for row in table.rows[:200] for cell in row.cells)
+
 
 def read_trial(
     source: Path | str,
@@ -62,30 +68,28 @@ def read_trial(
     missing: Missing = "refuse",
 ) -> Trial:
     """Read a file, or standard input ("-"). Columns are named by heading, or by number from 1."""
-    file = read_source(source)
     choices = _Choices(p_column, weight_column, name_column, reported)
-    document, tables = read_content(file, sheet=sheet, encoding=encoding, delimiter=delimiter)
-    if document is not None:
-        return _from_json(file, document, choices, missing)
-    table = one_sheet(
-        tables,
-        lambda table: any(choices.is_p_heading(c) for r in table.rows[:200] for c in r.cells),
+    file, tables, document, notes = read_content(
+        source, sheet=sheet, encoding=encoding, delimiter=delimiter
     )
-    return _from_table(_upright(table, choices), choices, missing)
+    if tables:
+        trial = _from_table(one_sheet(tables, choices.has_p_heading), choices, missing)
+    elif isinstance(document, dict):
+        trial = _from_object(file, document, choices, missing)
+    else:
+        trial = _from_table(json_table(file, document), choices, missing)
+    return replace(trial, notes=notes + trial.notes)
 
 
-def _from_json(file: Source, document: Any, choices: _Choices, missing: Missing) -> Trial:
-    alpha = edges = None
-    if isinstance(document, dict):
-        document, edges = split_graph(document, file.name)
-        for name in [name for name in document if key(name) in ("alpha", "α")]:
-            alpha = number_text(cell_text(document.pop(name)), f"{file.name}, alpha")
-            try:
-                exact_alpha(alpha)
-            except InputError as error:
-                raise InputError(f"{file.name}, {error}") from None
-        document = _as_records(document, choices)
-    trial = _from_table(_upright(json_table(file, document), choices), choices, missing)
+def _from_object(
+    file: Source, document: dict[str, Any], choices: _Choices, missing: Missing
+) -> Trial:
+    """A JSON object may hold a level and a graph as well."""
+    while len(document) == 1 and _wraps_trial(*next(iter(document.items())), choices):
+        (document,) = document.values()
+    document, edges = split_graph(document, file.name)
+    alpha = _pop_alpha(document, file.name)
+    trial = _from_table(object_table(file, document, choices.is_p_heading), choices, missing)
     if edges is None:
         return replace(trial, alpha=alpha)
     graph = json_graph(file, {"transitions": edges}, trial.names, own_names=True)
@@ -99,61 +103,35 @@ def _from_json(file: Source, document: Any, choices: _Choices, missing: Missing)
     )
 
 
-def _as_records(document: dict[str, Any], choices: _Choices) -> Any:
-    """Records by name, `{"H1": {"p": 0.01}}`, as a list; and one bare record as a list of one."""
-    values = list(document.values())
-    if values and all(isinstance(v, dict) and any(map(choices.is_p_heading, v)) for v in values):
-        return [{"hypothesis": name, **record} for name, record in document.items()]
-    if any(map(choices.is_p_heading, document)):
-        return document if any(isinstance(v, list | dict) for v in values) else [document]
-    holders = [value for value in values if isinstance(value, dict)]
-    if len(values) == len(holders) == 1 and any(
-        isinstance(v, list | dict) for v in holders[0].values()
-    ):
-        return _as_records(holders[0], choices)
-    return document
+def _wraps_trial(name: str, value: Any, choices: _Choices) -> bool:
+    nested = isinstance(value, dict) and any(isinstance(v, list | dict) for v in value.values())
+    return nested and not choices.is_p_heading(name)
 
 
-def _upright(table: Table, choices: _Choices) -> Table:
-    """The table under its header, with one hypothesis in each row."""
-    if table.header:
-        return table
-    start = known_header(table.rows, choices.is_p_heading)
-    if start is not None:
-        upright = with_header(table, choices.is_p_heading)
-        return upright if choices.p else _unless_adjusted(upright, table.rows[:start])
-    first = table.rows[0]
-    if len(table.rows) == 1 and all(is_number(c) or is_missing(c) for c in first.cells):
-        cells = first.cells[: first.reach]
-        rows = tuple(Row(i, (cell,)) for i, cell in enumerate(cells, 1))
-        return replace(table, header=("",), rows=rows, axes=("column", "row"))
-    if any(row.has_number and choices.is_p_heading(row.cells[0]) for row in table.rows):
-        return _transposed(with_header(table))
-    return with_header(table)
-
-
-def _unless_adjusted(table: Table, above: tuple[Row, ...]) -> Table:
-    """Refuse a heading such as `p-value` that is the second line of `Adjusted p-value`."""
-    for i, upper in enumerate(above[-1].cells[: len(table.header)] if above else ()):
-        two_lines = i > 0 or len(upper.split()) == 1
-        if two_lines and headings.is_adjusted(upper) and headings.is_raw_p(table.header[i]):
-            raise InputError(
-                f"{table.place}: column {table.label(i)} stands under {quoted(upper)}, so it "
-                "seems adjusted already. Choose the raw p-values with --p-column."
-            )
-    return table
-
-
-def _transposed(table: Table) -> Table:
-    header, *lines = zip(table.header, *(row.cells for row in table.rows), strict=True)
-    rows = tuple(Row(i, cells) for i, cells in enumerate(lines, 2) if any(cells))
-    return replace(table, header=header, rows=rows, axes=("column", "row"))
+def _pop_alpha(document: dict[str, Any], place: str) -> str | None:
+    name = next((name for name in document if key(name) in _ALPHA), None)
+    if name is None:
+        return None
+    alpha = number_text(cell_text(document.pop(name)), f"{place}, alpha")
+    try:
+        exact_alpha(alpha)
+    except InputError as error:
+        raise InputError(f"{place}, {error}") from None
+    return alpha
 
 
 def _from_table(table: Table, choices: _Choices, missing: Missing) -> Trial:
+    table = upright(table, choices.is_p_heading, chosen=choices.p is not None)
     if not table.rows:
         raise InputError(f"{table.place} has no p-values.")
     table, (p_at, weight_at, name_at, reported_at) = _choose(table, choices)
+    table = without_total(table, name_at, p_at).noting(
+        *(
+            f"Column {table.label(i)} was read as percentages."
+            for i in (p_at, weight_at, reported_at)
+            if i is not None and headings.is_percent(table.header[i])
+        )
+    )
     names = None if name_at is None else _names(table, name_at)
     p = _numbers(table, p_at)
     for i, (row, text) in enumerate(zip(table.rows, p, strict=True)):
@@ -215,13 +193,23 @@ def _names(table: Table, column: int) -> tuple[str, ...]:
                 + advice
             )
         seen[name] = row.number
-    # Under a header that lacks its last cell, the p-values slip into the column of names.
-    if column and not table.header[0] and all(re.fullmatch(r"0?[.,]\d+", name) for name in seen):
-        raise InputError(
-            f"{table.where(table.rows[0], column)}: {quoted(next(iter(seen)))} is a number, not "
-            "a name. Give every column a heading."
-        )
+    _check_all_are_hypotheses(table, column)
     return tuple(seen)
+
+
+def _check_all_are_hypotheses(table: Table, column: int) -> None:
+    names = table.cells(column)
+    for row, name in zip(table.rows, names, strict=True):
+        if key(name) in _ALPHA and "beta" not in map(key, names):
+            problem = "looks like the level, not a hypothesis. Remove the row and use --alpha"
+        elif name[0] == "#" and not all(other[0] == "#" for other in names):
+            problem = "looks commented out. Remove the row, or the #"
+        elif column and not table.header[0] and re.fullmatch(r"0?[.,]\d+", name):
+            # Under a header that lacks its last cell, the p-values slip into this column.
+            problem = "is a number, not a name. Give every column a heading"
+        else:
+            continue
+        raise InputError(f"{table.where(row, column)}: {quoted(name)} {problem}.")
 
 
 def _numbers(table: Table, column: int) -> tuple[str, ...]:

@@ -8,11 +8,13 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
 
-from closedtest.files.grid import Row, Table, collect, listed
+from closedtest.files.grid import Table, collect, listed
 from closedtest.files.source import Source
 from closedtest.model.errors import InputError, quoted
 
 MAX_UNPACKED_BYTES = 50_000_000
+
+_WORKBOOK = re.compile(r"xl/workbook\d*\.xml")
 
 
 def read_sheets(source: Source, sheet: str | None = None) -> list[Table]:
@@ -40,7 +42,7 @@ def _check_archive(source: Source) -> None:
             f"{source.name} unpacks to more than the limit of {MAX_UNPACKED_BYTES // 10**6} MB. "
             "Save the table in a file of its own."
         )
-    if not any(re.fullmatch(r"xl/workbook\d*\.xml", member.filename) for member in members):
+    if not any(_WORKBOOK.fullmatch(member.filename) for member in members):
         raise InputError(
             f"{source.name} is a zip archive but not an xlsx workbook (it may be .ods, .xlsb or "
             ".docx). Save the table as xlsx or CSV."
@@ -55,18 +57,24 @@ def _read(source: Source, wanted: str | None) -> list[Table]:
         load_workbook(io.BytesIO(source.data), read_only=True, data_only=saved, keep_links=False)
         for saved in (True, False)
     )
-    if wanted is None:
-        titles = [sheet.title for sheet in values.worksheets if sheet.sheet_state == "visible"]
-    else:
-        titles = [_title([sheet.title for sheet in values.worksheets], wanted, source.name)]
+    every = [sheet.title for sheet in values.worksheets]
+    visible = [sheet.title for sheet in values.worksheets if sheet.sheet_state == "visible"]
+    titles = (visible or every) if wanted is None else [_title(every, wanted, source.name)]
+    stale = _never_calculated(source)
     tables = []
     for title in titles:
-        rows = collect(_records(values[title], formulas[title]), source.name)
+        rows = collect(_records(values[title], formulas[title], stale), source.name)
         width = max((row.reach for row in rows), default=0)
-        rows = tuple(Row.padded(row, width) for row in rows)
-        name = title if len(values.worksheets) > 1 else None
-        tables.append(Table(source.name, source.sha256, rows, sheet=name))
-    return [table for table in tables if table.rows] or tables[:1]
+        rows = tuple(row.padded(width) for row in rows)
+        tables.append(Table(source.name, source.sha256, rows, sheet=title if every[1:] else None))
+    return [table for table in tables if table.rows] or [tables[0]]
+
+
+def _never_calculated(source: Source) -> bool:
+    """Libraries that cannot calculate save 0 for each formula, and ask Excel to do it later."""
+    with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
+        parts = [archive.read(name) for name in archive.namelist() if _WORKBOOK.fullmatch(name)]
+    return bool(re.search(rb'fullCalcOnLoad="(1|true)"', parts[0]))
 
 
 def _title(titles: list[str], wanted: str, name: str) -> str:
@@ -81,21 +89,24 @@ def _title(titles: list[str], wanted: str, name: str) -> str:
     )
 
 
-def _records(values: Any, formulas: Any) -> Iterator[tuple[int, list[str]]]:
+def _records(values: Any, formulas: Any, stale: bool) -> Iterator[tuple[int, list[str]]]:
     # Some programs declare a size that leaves rows out.
     values.reset_dimensions()
     formulas.reset_dimensions()
     for number, (saved, typed) in enumerate(zip(values.rows, formulas.rows, strict=True), 1):
         if saved:
-            yield number, [_text(*pair) for pair in zip(saved, typed, strict=True)]
+            yield number, [_text(*pair, stale=stale) for pair in zip(saved, typed, strict=True)]
 
 
-def _text(saved: Any, typed: Any) -> str:
+def _text(saved: Any, typed: Any, *, stale: bool) -> str:
     value = saved.value
+    # A formula whose result is the empty text has no value either, but has the type "str".
+    unsaved = (value is None and saved.data_type != "str") or (stale and value == 0)
+    if typed.data_type == "f" and unsaved:
+        formula = getattr(typed.value, "text", typed.value)
+        return formula if isinstance(formula, str) else "="
     if value is None:
-        # A formula whose result is the empty text has the type "str".
-        unsaved = typed.data_type == "f" and saved.data_type != "str"
-        return str(getattr(typed.value, "text", typed.value)) if unsaved else ""
+        return ""
     if isinstance(value, bool):
         return str(value).upper()
     if isinstance(value, int | float):
@@ -106,9 +117,9 @@ def _text(saved: Any, typed: Any) -> str:
 def _number(value: float, number_format: str) -> str:
     """Every stored digit, and the trailing zeros that the cell shows."""
     text = repr(value).removesuffix(".0")
-    shown = re.fullmatch(r"[#,]*0?\.(0+)(%?)", number_format)
-    if not shown:
+    shown = re.fullmatch(r"[#,]*0?(?:\.(0+))?(%?)(?:_.)?", number_format)
+    if not shown or not any(shown.groups()):
         return text
-    places = len(shown[1]) + 2 * len(shown[2])
-    number = Decimal(text)
-    return f"{number:.{places}f}" if -int(number.as_tuple().exponent) < places else text
+    number = Decimal(text).scaleb(2 if shown[2] else 0)
+    places = max(len(shown[1] or ""), -int(number.as_tuple().exponent))
+    return f"{number:.{places}f}{shown[2]}"
