@@ -1,0 +1,142 @@
+"""`closedtest verify` and `closedtest procedures`, as a user runs them."""
+
+import csv
+import hashlib
+import json
+
+import pytest
+
+from closedtest.procedures.table import PROCEDURES
+
+
+def test_the_text_fits_and_gives_reasons(cli, data):
+    run = cli("verify", data / "tables/diabetes.csv", "--steps")
+    assert max(map(len, run.out.splitlines())) <= 80
+    assert "H2          0.023  6       0.0498  rejected  0.0585  -" in run.out
+    assert (
+        "H2, H4 are blocked by {H2, H4, H5, H6}: H4 has the smallest p, 0.018 > 0.0154 (4/13 of"
+        in " ".join(run.out.split())
+    )
+
+
+def test_long_names_and_many_procedures_still_fit(cli):
+    names = ",".join(f"Change from baseline in glycated haemoglobin at week {k}" for k in (12, 26))
+    procedures = [f"--procedure={name}" for name, row in PROCEDURES.items() if row.weighting]
+    run = cli("verify", "--p", "0.01,0.2", "--names", names, *procedures)
+    assert max(map(len, run.out.splitlines())) <= 80
+    assert "eek 26" in run.out.splitlines()[4]
+
+
+@pytest.mark.parametrize(
+    ("p", "shown"), [("0.02502", "0.05004  -"), ("0.02498", "0.04996  rejected")]
+)
+def test_a_number_never_contradicts_its_decision(cli, p, shown):
+    assert shown in cli("verify", "--p", f"{p},0.5", "--procedure", "holm").out
+
+
+def test_json_names_its_input(cli, data):
+    file = data / "tables/diabetes.csv"
+    document = cli("verify", file, "--procedure", "whp", "--json").json
+    digest = hashlib.sha256(file.read_bytes()).hexdigest()
+    assert document["files"] == [{"role": "trial", "name": "diabetes.csv", "sha256": digest}]
+    result = document["results"][0]
+    assert (document["alpha"], result["intersections"]) == ("1/20", 63)
+    assert result["hypotheses"][4]["witness"] == ["H5", "H6"]
+
+
+def test_the_table_of_intersections(cli, tmp_path):
+    table = tmp_path / "all.csv"
+    options = ["--procedure", "hommel", "--names", "=1+1,b,c", "--intersections", table]
+    assert cli("verify", "--p", ".03,.03,.06", *options).status == 0
+    with table.open() as stream:
+        rows = {row["intersection"]: row for row in csv.DictReader(stream)}
+    assert len(rows) == 7
+    assert rows["'=1+1 & b & c"]["local_p"] == "9/200"
+    assert (rows["b"]["locally_rejected"], rows["b"]["rejected"]) == ("TRUE", "FALSE")
+    assert rows["'=1+1 & b"]["rejected"] == "TRUE"
+
+
+def test_the_table_never_replaces_the_input(cli, tmp_path):
+    file = tmp_path / "trial.csv"
+    file.write_text("p\n0.01\n")
+    assert cli("verify", file, "--intersections", file).status == 2
+    assert file.read_text() == "p\n0.01\n"
+
+
+def test_a_local_test_that_prints_leaves_the_json_whole(cli, tmp_path):
+    code = tmp_path / "mine.py"
+    code.write_text("def largest(p, w):\n    print('hello')\n    return max(p)\n")
+    document = cli("verify", "--p", ".01,.04", "--local-test", f"{code}:largest", "--json").json
+    assert [h["adjusted"] for h in document["results"][0]["hypotheses"]] == ["1/25", "1/25"]
+    assert document["files"][0]["role"] == "local-test"
+
+
+def test_a_graph_is_matched_by_name(cli, tmp_path):
+    graph, trial = tmp_path / "graph.json", tmp_path / "trial.csv"
+    edges = [[0, 0], [1, 0]]
+    graph.write_text(json.dumps({"names": ["B", "A"], "weights": [0, 1], "transitions": edges}))
+    trial.write_text("name,p\nA,0.04\nB,0.01\n")
+    result = cli("verify", trial, "--graph", graph, "--query", "A,B", "--json").json["results"][0]
+    assert [h["adjusted"] for h in result["hypotheses"]] == ["1/25", "1/25"]
+    assert result["queries"][0]["false_at_least"] == 2
+    trial.write_text("name,p,weight\nA,0.04,1\nB,0.01,1\n")
+    assert "are not the graph's" in cli("verify", trial, "--graph", graph).err
+
+
+@pytest.mark.parametrize(("option", "count"), [("drop", 2), ("one", 3)])
+def test_a_missing_p_value(cli, data, option, count):
+    file = data / "tables/missing.csv"
+    refusal = cli("verify", file)
+    assert refusal.status == 2
+    assert "H2" in refusal.err and "--missing" in refusal.err
+    document = cli("verify", file, "--missing", option, "--json").json
+    assert len(document["results"][0]["hypotheses"]) == count
+    assert any("H2" in note for note in document["notes"])
+
+
+@pytest.mark.parametrize(
+    ("options", "note"),
+    [
+        (["--weights", "1,2", "--procedure", "holm"], "holm does not use the weights"),
+        (["--weights", ".2,.3", "--procedure", "fallback"], "The weights sum to 0.5"),
+    ],
+)
+def test_unused_input_is_noted(cli, options, note):
+    assert note in cli("verify", "--p", ".01,.02", *options).out
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        (["--p", ",".join(["0.01"] * 200)], "years on one core"),
+        (["--p", "1e-999999999"], "exponent"),
+        (["--p", "0." + "1" * 600], "digits"),
+        (["--p", "0.1,1.2"], "p-value of H2: 1.2 is not a p-value"),
+        (["--p", "0.1,0.2", "--weights", "1"], "1 values for 2 hypotheses"),
+        (["--p", "0.1,0.2", "--weights", "1,-1"], "weight of H2"),
+        (["--p", "0.1,0.2", "--weights", "0,0"], "Every weight is 0"),
+        (["--p", "0.1", "--alpha", "1"], "alpha"),
+        (["--p", "0.1", "--procedure", "whq"], "Did you mean"),
+        (["--p", "0.1", "--procedure", "graph-simes"], "needs a graph"),
+        (["--p", "0.1", "--require", "luck"], "consonance"),
+        (["--p", "0.1", "--ties", "random"], "heavier-first"),
+        (["--p", "0.1", "--missing", "guess"], "missing"),
+        (["--p", "0.1", "--group", "H9:simes"], "H9"),
+        (["--p", "0.1", "--query", "H9"], "H9"),
+        (["--p", "0.1", "--local-test", "absent.py:f"], "no such file"),
+        (["--p", "0.1", "--sheet", "2"], "needs a FILE"),
+        (["--p", ",".join(["0.01"] * 21), "--local-test", "math:hypot"], "limit is m = 20"),
+        ([], "FILE or --p"),
+    ],
+)
+def test_bad_input(cli, options, words):
+    run = cli("verify", *options)
+    assert (run.status, run.out) == (2, "")
+    assert words in run.err
+
+
+def test_procedures_lists_the_assumptions(cli):
+    rows = cli("procedures", "--json").json["procedures"]
+    limited = {row["procedure"] for row in rows if "not valid under arbitrary" in row["assumption"]}
+    assert (len(rows), limited) == (11, {"hochberg", "hommel", "graph-simes"})
+    assert "fixed-sequence" in cli("procedures").out

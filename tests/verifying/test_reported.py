@@ -1,0 +1,76 @@
+"""Someone else's results, at the precision that they were printed with."""
+
+import pandas as pd
+import pytest
+
+import closedtest
+
+
+@pytest.mark.parametrize(
+    ("options", "status", "words"),
+    [
+        (["whp"], 0, "The reported column matches whp."),
+        (["wap"], 0, "The reported column matches wap."),
+        (["typo"], 1, "H5 is reported as 0.0360, but is 0.063."),
+        (["wap", "--procedure", "whp"], 1, "The column matches wap."),
+    ],
+)
+def test_the_diabetes_columns(cli, data, options, status, words):
+    run = cli("verify", data / "tables/diabetes-reported.csv", "--reported", *options)
+    assert run.status == status
+    assert words in " ".join(run.out.split())
+
+
+def test_values_rounded_after_adjusting_are_undecided(cli, data):
+    options = ["--procedure", "holm", "--reported", "stpbon_p"]
+    run = cli("verify", data / "tables/multtest.csv", *options)
+    assert run.status == 3
+    assert "rounding of the raw p-values could explain" in " ".join(run.out.split())
+
+
+@pytest.mark.parametrize(
+    ("p", "reported", "verdict"),
+    [
+        ("1/80 1/2", "0.03 0.50", "holds"),  # a half, away from zero
+        ("1/80 1/2", "0.02 0.50", "holds"),  # a half, to even
+        ("1/80 1/2", "0.04 0.50", "refuted"),
+        ("1/80 1/2", "0.025000000000000005 0.5", "holds"),
+        ("1/80 1/2", "0.025000001 0.5", "refuted"),
+        ("1/80 1/2", "1/40 1/2", "holds"),
+        ("1/80 1/2", "1/41 1/2", "refuted"),
+        ("1/80 1/2", "0.025 NA", "undecided"),
+        ("1/80 1/2", "0.03 0.5000", "undecided"),
+        ("1/80 1/2", "<.03 0.5", "holds"),
+        ("1/80 1/2", "<.02 0.5", "refuted"),
+        ("3/5 7/10", "1.2 1.2", "refuted"),
+        ("3/5 7/10", "1.00000000000001 1.00000000000001", "holds"),
+        ("1/100000000 1/2", "3e-08 0.5", "refuted"),
+        ("0.0125 0.5000", "0.0251 0.5000", "undecided"),
+        ("0.0125 0.5000", "0.0253 0.5000", "refuted"),
+        ("1/40 1/2", "TRUE FALSE", "holds"),
+        ("1/40 1/2", "no no", "refuted"),
+        ("0.025 0.500", "no no", "undecided"),
+        ("1/40 1/2", "1 0", "holds"),
+        ("3/5 7/10", "1 1", "undecided"),
+    ],
+)
+def test_holm_columns(p, reported, verdict):
+    result = closedtest.verify(p.split(), procedure="holm", reported=reported.split())
+    assert result.verdict == verdict
+
+
+@pytest.mark.parametrize(("heading", "verdict"), [("p.adj", "holds"), ("rejected", "refuted")])
+def test_the_heading_says_what_a_column_of_ones_means(heading, verdict):
+    ones = pd.Series([1, 1], name=heading)
+    assert closedtest.verify([0.9, 0.9], procedure="holm", reported=ones).verdict == verdict
+
+
+def test_a_dropped_row_takes_its_reported_value_with_it():
+    options = {"procedure": "holm", "missing": "drop", "reported": [0.02, None, 0.04]}
+    assert closedtest.verify([0.01, None, 0.04], **options).verdict == "holds"
+
+
+@pytest.mark.parametrize("reported", [["yes", "0.5"], ["0.1"], ["maybe", "0.5"]])
+def test_a_column_that_cannot_be_read_is_refused(reported):
+    with pytest.raises(closedtest.InputError, match="reported"):
+        closedtest.verify([0.01, 0.5], reported=reported)
