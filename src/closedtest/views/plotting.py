@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+from xml.etree import ElementTree
 
 from closedtest.model.errors import InputError, printable
 
@@ -81,15 +82,30 @@ def image_format(path: Path) -> str:
     return ending
 
 
-def image(figure: "Figure", kind: str) -> bytes:
+def image(figure: "Figure", kind: str, *, dpi: int | None = None) -> bytes:
     """The whole file, ready for `atomic_output`."""
     stream = io.BytesIO()
     with _settings():
-        figure.savefig(stream, format=kind, metadata=_METADATA[kind])
+        figure.savefig(stream, format=kind, dpi=dpi, metadata=_METADATA[kind])
     return stream.getvalue()
 
 
-def inline_svg(figure: "Figure") -> str:
-    """The <svg> element alone, to stand in an HTML page."""
-    text = image(figure, "svg").decode()
-    return text[text.index("<svg") :]
+def inline_svg(figure: "Figure", name: str = "figure") -> str:
+    """The <svg> element alone, for an HTML page: no namespaces, and ids that start with `name`."""
+    root = ElementTree.fromstring(image(figure, "svg"))
+    for metadata in root.findall("{*}metadata"):
+        root.remove(metadata)
+    for element in root.iter():
+        element.tag = element.tag.rpartition("}")[2]
+        attributes = ((key.rpartition("}")[2], value) for key, value in element.items())
+        element.attrib = {key: _renamed(key, value, name) for key, value in attributes}
+    root.attrib |= {"id": name, "role": "img"}
+    return ElementTree.tostring(root, encoding="unicode")
+
+
+def _renamed(attribute: str, value: str, prefix: str) -> str:
+    if attribute == "id":
+        return f"{prefix}-{value}"
+    if attribute == "href":
+        return f"#{prefix}-{value[1:]}"
+    return value.replace("url(#", f"url(#{prefix}-")

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from closedtest.cli import audit_options as shared
-from closedtest.cli import common
+from closedtest.cli import common, report
 
 
 def _option(name: str, metavar: str, text: str) -> Any:
@@ -14,6 +14,7 @@ def _option(name: str, metavar: str, text: str) -> Any:
 
 
 def command(
+    context: typer.Context,
     procedure: shared.Procedure,
     python: Annotated[str | None, _option("--python", "FILE.py:FUNC", "A Python function.")] = None,
     r: Annotated[
@@ -61,6 +62,7 @@ def command(
         str | None, _option("--delimiter", "CHAR", "The separator in --results.")
     ] = None,
     as_json: common.Json = False,
+    html: report.Html = None,
 ) -> None:
     """Find what is wrong with an implementation, in any language.
 
@@ -75,6 +77,7 @@ def command(
     from closedtest.files.audit_cases import read_results_file
     from closedtest.views.audit import audit_document, audit_text
 
+    report.check_output(context, "--html", html)
     rows, source = None, None
     if results is not None:
         rows, table = read_results_file(
@@ -108,4 +111,9 @@ def command(
             timeout=timeout,
             progress=progress,
         )
-    common.finish(audit_document(result, source), audit_text(result), as_json=as_json)
+    document = audit_document(result, source)
+    if html is not None:
+        from closedtest.views.report.audit import audit_page
+
+        report.write_report(context, html, audit_page(document), document)
+    common.finish(document, audit_text(result), as_json=as_json)

@@ -6,13 +6,14 @@ from typing import Annotated
 
 import typer
 
-from closedtest.cli import common
+from closedtest.cli import common, report
 from closedtest.cli.family import family_options
 from closedtest.model.display import counted
 from closedtest.model.errors import InputError
 
 
 def command(
+    context: typer.Context,
     claims: Annotated[
         list[str] | None,
         typer.Argument(
@@ -57,11 +58,13 @@ def command(
         typer.Option("--smt", metavar="DIR", help="Write the obligations here, as SMT-LIB."),
     ] = None,
     as_json: common.Json = False,
+    html: report.Html = None,
 ) -> None:
     """Prove or refute a claim for every p-value, on the code itself."""
     from closedtest.proving.api import prove
     from closedtest.views.prove import prove_document, prove_text
 
+    report.check_output(context, "--html", html)
     family, graph_source = family_options(weights, graph)
     if smt is not None:
         _make_folder(smt)
@@ -91,7 +94,12 @@ def command(
         "graph": graph_source,
         "epsilon": epsilon,
     }
-    common.finish(prove_document(proof, sources), prove_text(proof), as_json=as_json)
+    document = prove_document(proof, sources)
+    if html is not None:
+        from closedtest.views.report.prove import prove_page
+
+        report.write_report(context, html, prove_page(document, proof.question), document)
+    common.finish(document, prove_text(proof), as_json=as_json)
 
 
 def _make_folder(folder: Path) -> None:

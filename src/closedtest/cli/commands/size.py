@@ -4,11 +4,12 @@ from typing import Annotated
 
 import typer
 
-from closedtest.cli import common
+from closedtest.cli import common, report
 from closedtest.cli.family import family_options
 
 
 def command(
+    context: typer.Context,
     procedure: Annotated[
         str | None, typer.Option("--procedure", metavar="NAME", help="A built-in procedure.")
     ] = None,
@@ -36,11 +37,13 @@ def command(
     ] = False,
     timeout: Annotated[float, typer.Option("--timeout", metavar="S", help="Seconds in all.")] = 60,
     as_json: common.Json = False,
+    html: report.Html = None,
 ) -> None:
     """Find how often a local test rejects under the null: is it valid, and is it sharp?"""
     from closedtest.proving.size.api import size
     from closedtest.views.size import size_document, size_text
 
+    report.check_output(context, "--html", html)
     family, graph_source = family_options(weights, graph)
     with common.working("Intersections" if every_intersection else "Paths explored") as progress:
         result = size(
@@ -62,4 +65,9 @@ def command(
         "graph": graph_source,
         "epsilon": epsilon,
     }
-    common.finish(size_document(result, sources), size_text(result), as_json=as_json)
+    document = size_document(result, sources)
+    if html is not None:
+        from closedtest.views.report.size import size_page
+
+        report.write_report(context, html, size_page(document, result.question), document)
+    common.finish(document, size_text(result), as_json=as_json)

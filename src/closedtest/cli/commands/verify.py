@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from closedtest.cli import common
+from closedtest.cli import common, report
 from closedtest.cli.trial_arguments import TrialArguments
 from closedtest.files.output import atomic_output, check_writable
 from closedtest.files.trial import read_trial
@@ -20,6 +20,7 @@ def _option(name: str, metavar: str, text: str) -> Any:
 
 
 def command(
+    context: typer.Context,
     file: Annotated[
         Path | None,
         typer.Argument(metavar="[FILE]", help="CSV, TSV, xlsx, JSON or SAS; - is standard input."),
@@ -61,6 +62,10 @@ def command(
         Path | None, _option("--intersections", "FILE", "Write every intersection as CSV.")
     ] = None,
     as_json: common.Json = False,
+    html: report.Html = None,
+    plot: Annotated[
+        Path | None, _option("--plot", "FILE", "Draw the graph at each step, as .svg or .png.")
+    ] = None,
     missing: Annotated[
         str, _option("--missing", "drop|one", "Drop a missing p-value, or keep it as 1.")
     ] = "refuse",
@@ -103,6 +108,8 @@ def command(
     if intersections is not None:
         check_writable(intersections, file, graph, *code)
         check_table_size(len(trial.p))
+    report.check_output(context, "--html", html)
+    report.check_plot(context, plot, len(trial.p))
 
     with common.working("Intersections") as progress:
         result = verify(
@@ -134,6 +141,7 @@ def command(
             with atomic_output(intersections) as stream:
                 write_intersections(result, stream, progress)
     document = verify_document(result, answers, trial.files)
+    report.write_verification(context, result, document, html=html, plot=plot)
     common.finish(document, verify_text(result, answers, steps=steps), as_json=as_json)
 
 

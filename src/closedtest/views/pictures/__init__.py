@@ -1,0 +1,1 @@
+"""Pictures of a closed test: the graph at each step, the lattice and the rejection regions."""

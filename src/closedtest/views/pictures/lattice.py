@@ -1,0 +1,110 @@
+"""The lattice of intersections, with the blocking ones marked."""
+
+from collections.abc import Sequence
+from math import comb
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from closedtest.model.display import rounded
+from closedtest.model.graph import Members
+from closedtest.model.numbers import fraction
+from closedtest.verifying.inputs import Run
+from closedtest.verifying.table import Row, table_rows
+from closedtest.views.pictures.sheet import INK, MID, PALE, WIDTH, sheet, tags, write
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+MAX_M = 6
+_HEIGHT, _ROW, _FOOT = 0.27, 0.31, 0.35
+_CHARACTER = 0.062
+_WIDEST_GAP = 0.8
+
+
+class Look(NamedTuple):
+    meaning: str
+    fill: str
+    ink: str
+    dashes: str
+
+
+REJECTED = Look("rejected", "white", INK, "-")
+BLOCKING = Look("blocking: its own test does not reject", INK, "white", "-")
+BLOCKED = Look("its own test rejects, but a larger set blocks it", PALE, INK, "--")
+
+
+def look(row: Row) -> Look:
+    if row.rejected:
+        return REJECTED
+    return BLOCKED if row.locally_rejected else BLOCKING
+
+
+def lattice_figure(run: Run) -> "Figure":
+    """A column for each size, from the global intersection to the single hypotheses."""
+    m, short = run.design.m, tags(run.family.names)
+    rows = sorted(table_rows(run), key=lambda row: (-len(row.members), row.members))
+    lines = {row.members: _lines(run, row, short) for row in rows}
+    columns = [[row.members for row in rows if len(row.members) == k] for k in range(m, 0, -1)]
+    widths = [
+        0.1 + _CHARACTER * max(len(text) for members in column for text in lines[members])
+        for column in columns
+    ]
+    height = max(_ROW, 0.42 * (m <= 4)) * comb(m, m // 2)
+    width = max(WIDTH, sum(widths) + 0.2 * m)
+    boxes = _boxes(columns, widths, width, height)
+    with sheet(width, height + _FOOT) as (figure, axes):
+        _draw_links(axes, boxes)
+        for row in rows:
+            _draw_box(axes, *boxes[row.members], lines[row.members], look(row))
+        _draw_legend(figure)
+    return figure
+
+
+def _lines(run: Run, row: Row, short: Sequence[str]) -> list[str]:
+    members = ",".join(short[i] for i in row.members)
+    return [members] if run.design.decides else [members, rounded(fraction(row.local_p), run.alpha)]
+
+
+def _boxes(
+    columns: Sequence[Sequence[Members]], widths: Sequence[float], width: float, height: float
+) -> dict[Members, tuple[complex, float]]:
+    """Each box's centre and width."""
+    gap = min((width - 0.1 - sum(widths)) / max(len(widths) - 1, 1), _WIDEST_GAP)
+    left = (width - sum(widths) - gap * (len(widths) - 1)) / 2
+    boxes = {}
+    for column, own in zip(columns, widths, strict=True):
+        for k, members in enumerate(column):
+            boxes[members] = complex(left + own / 2, height * (k + 0.5) / len(column)), own
+        left += own + gap
+    return boxes
+
+
+def _draw_links(axes: "Axes", boxes: dict[Members, tuple[complex, float]]) -> None:
+    from matplotlib.collections import LineCollection
+
+    links = []
+    for members, (centre, width) in boxes.items():
+        for k in range(len(members) if len(members) > 1 else 0):
+            other, own = boxes[members[:k] + members[k + 1 :]]
+            links.append([(z.real, z.imag) for z in (centre + width / 2, other - own / 2)])
+    axes.add_collection(LineCollection(links, colors=MID, linewidths=0.35, zorder=0))
+
+
+def _style(own: Look) -> dict[str, Any]:
+    return {"facecolor": own.fill, "edgecolor": INK, "linewidth": 0.6, "linestyle": own.dashes}
+
+
+def _draw_box(axes: "Axes", centre: complex, width: float, lines: list[str], own: Look) -> None:
+    from matplotlib.patches import Rectangle
+
+    corner = (centre.real - width / 2, centre.imag - _HEIGHT / 2)
+    axes.add_patch(Rectangle(corner, width, _HEIGHT, **_style(own)))
+    for k, text in enumerate(lines):
+        write(axes, centre + 0.12j * (k - (len(lines) - 1) / 2), text, 7, color=own.ink)
+
+
+def _draw_legend(figure: "Figure") -> None:
+    from matplotlib.patches import Patch
+
+    handles = [Patch(label=own.meaning, **_style(own)) for own in (REJECTED, BLOCKING, BLOCKED)]
+    figure.legend(handles=handles, loc="lower center", ncols=3, fontsize=7.5)

@@ -1,0 +1,47 @@
+"""What the pictures share: a sheet ruled in inches, greys that print, and tags for long names."""
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+from closedtest.views.plotting import canvas
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+WIDTH = 7.2  # inches: the text width of a printed page
+INK, MID, PALE = "#1f2933", "#7b8794", "#d9dee3"
+# Characters that Matplotlib's own font has, so that a PNG can always show a tag.
+_PLAIN = re.compile(r"[A-Za-z0-9À-žΑ-Ωα-ωА-я_.+-]+")
+
+
+@contextmanager
+def sheet(width: float, height: float) -> Iterator[tuple["Figure", "Axes"]]:
+    """A figure whose coordinates are inches from its top left corner."""
+    with canvas(width, height) as figure:
+        figure.set_layout_engine("none")
+        axes = figure.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(height, 0))
+        axes.set_axis_off()
+        yield figure, axes
+
+
+def write(axes: "Axes", at: complex, text: str, size: float = 8, **style: Any) -> None:
+    """One line of text, centred unless `style` says otherwise."""
+    style = {"ha": "center", "va": "center_baseline", "color": INK} | style
+    axes.text(at.real, at.imag, text, fontsize=size, **style)
+
+
+def tags(names: Sequence[str]) -> list[str]:
+    """What stands for each hypothesis: the names if all are short, otherwise #1, #2, ..."""
+    room = 4 if len(names) <= 4 else 3
+    if all(len(name) <= room and _PLAIN.fullmatch(name) for name in names):
+        return list(names)
+    return [f"#{i}" for i in range(1, len(names) + 1)]
+
+
+def key(names: Sequence[str]) -> list[tuple[str, str]]:
+    """Each tag with its name. It is empty where the names are their own tags."""
+    pairs = list(zip(tags(names), names, strict=True))
+    return pairs if any(tag != name for tag, name in pairs) else []

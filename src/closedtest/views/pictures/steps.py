@@ -1,0 +1,113 @@
+"""The graph at each step, with procedures side by side."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from rich.cells import chop_cells
+
+from closedtest.model.display import spelled
+from closedtest.model.epsilon import limit
+from closedtest.model.errors import InputError
+from closedtest.model.graph import Graph
+from closedtest.procedures.graph_algorithm import Step
+from closedtest.verifying.result import ProcedureResult
+from closedtest.views.pictures.graph import MAX_EDGES, all_edges, compared, draw_graph, positions
+from closedtest.views.pictures.sheet import MID, WIDTH, key, sheet, tags, write
+from closedtest.views.plotting import label
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+MAX_M = 10
+LEGEND = (
+    "Bold numbers are levels. The fraction on an edge is the part of a level that it passes on.",
+    "Black: rejected at this step. Grey, with a thick rim: tested and not rejected. "
+    "Dotted: rejected earlier.",
+)
+_PANEL = WIDTH / 2 + 0.2
+_TITLE, _MARGIN, _LINE = 0.45, 0.42, 0.16
+_KEY_CELLS = 80
+
+
+def shown_steps(result: ProcedureResult) -> Sequence[Step]:
+    """The algorithm's steps. For a graph that has no algorithm, the graph as it starts."""
+    graph = result.run.design.weighting
+    if result.steps or not isinstance(graph, Graph):
+        return result.steps
+    levels = tuple(limit(w) * result.run.alpha for w in graph.weights)
+    return [Step(tuple(range(len(levels))), levels, graph.transitions, None, False)]
+
+
+def check_plot_size(m: int) -> None:
+    if m > MAX_M:
+        raise InputError(
+            f"--plot draws at most {MAX_M} hypotheses, and there are {m}. "
+            "Use --steps to see each step as text."
+        )
+
+
+def all_steps_figure(results: Sequence[ProcedureResult]) -> "Figure":
+    """Every step, with the key and the legend: a picture that stands alone."""
+    drawn = [result for result in results if shown_steps(result)]
+    if not drawn:
+        raise InputError(
+            f"--plot draws a procedure's graph, and {results[0].procedure} has none. "
+            "Use --html for the lattice of intersections."
+        )
+    run = drawn[0].run
+    heading = [f"alpha = {spelled(run.alpha)}"]
+    if run.family.has_ranges:
+        heading[0] += "; each range of p-values is taken at its upper end"
+    for tag, name in key(run.family.names):
+        first, *rest = chop_cells(label(name, 2 * _KEY_CELLS), _KEY_CELLS) or [""]
+        heading += [f"{tag}  {first}", *(f"      {line}" for line in rest)]
+    count = max(len(shown_steps(result)) for result in drawn)
+    return steps_figure(drawn, range(count), [*heading, *LEGEND])
+
+
+def steps_figure(
+    results: Sequence[ProcedureResult], numbers: Sequence[int], heading: Sequence[str] = ()
+) -> "Figure":
+    """A column for each procedure and a row for each of these steps. One procedure fills two."""
+    panels = [(result, k) for k in numbers for result in results]
+    columns = max(len(results), 2)
+    heights = [z.imag for z in positions(results[0].run.design.m)]
+    above = _TITLE + _MARGIN - min(heights)
+    row = above + max(heights) + _MARGIN + 0.05
+    top = _LINE * (len(heading) + 1) if heading else 0
+    with sheet(_PANEL * columns, top + row * -(-len(panels) // columns)) as (figure, axes):
+        for k, line in enumerate(heading, start=1):
+            write(axes, 0.15 + 1j * _LINE * k, line, ha="left")
+        for place, (result, k) in enumerate(panels):
+            down, across = divmod(place, columns)
+            _panel(axes, _PANEL * (across + 0.5) + 1j * (top + row * down), above, result, k)
+    return figure
+
+
+def _panel(axes: "Axes", top: complex, above: float, result: ProcedureResult, k: int) -> None:
+    steps, family = shown_steps(result), result.run.family
+    name = label(result.procedure)
+    if k >= len(steps):
+        if result.steps:
+            write(axes, top + 1j * above, f"{name} ended at step {len(steps)}.", 9, color=MID)
+        return
+    step, short = steps[k], tags(family.names)
+    write(axes, top + 0.14j, f"{name}, step {k + 1}" if result.steps else name, 10, weight="bold")
+    write(axes, top + 0.32j, _outcome(result, step, short), 8.5)
+    if len(all_edges(step)) > MAX_EDGES:
+        note = f"Of {len(all_edges(step))} edges, only a tested node's are drawn."
+        write(axes, top + 0.46j, note, 7, style="italic")
+    draw_graph(axes, top + 1j * above, step, short, family.p)
+
+
+def _outcome(result: ProcedureResult, step: Step, short: Sequence[str]) -> str:
+    if not result.steps:
+        return "The graph as it starts. This procedure has no steps."
+    if step.tested is None:
+        return "No hypothesis has a level above 0: stop."
+    p, level = result.run.family.p[step.tested], step.levels[step.tested]
+    shown_p, shown_level = compared(p, level)
+    if step.rejected:
+        return f"{short[step.tested]} is rejected: p = {shown_p} ≤ {shown_level}"
+    return f"{short[step.tested]} is not rejected: p = {shown_p} > {shown_level}"

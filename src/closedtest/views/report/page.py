@@ -1,0 +1,42 @@
+"""From a page's blocks to its HTML."""
+
+import platform
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from closedtest.model.errors import printable
+from closedtest.views.report.blocks import Json, Page
+
+
+def _visible(value: Any) -> Any:
+    """Control characters are spelled out, so that a name cannot hide or reorder what follows."""
+    if not isinstance(value, str) or isinstance(value, Markup):
+        return value
+    return "".join(c if c in "\n\t" else printable(c) for c in value)
+
+
+def render(page: Page, document: Json, command: str) -> str:
+    """The whole file. Like the document, it holds no time or host name, so it is repeatable."""
+    environment = Environment(
+        loader=PackageLoader(__package__),
+        autoescape=True,
+        finalize=_visible,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    environment.filters["kind"] = lambda block: type(block).__name__
+    software = dict(document["software"])
+    surroundings = [
+        ("closedtest", software.pop("closedtest")),
+        ("Python", f"{software.pop('python')}, on {platform.system()} {platform.machine()}"),
+        ("Libraries", ", ".join(f"{name} {version}" for name, version in software.items())),
+        ("JSON schema", str(document["schema"])),
+        ("JSON checksum", document["checksum"]),
+    ]
+    return environment.get_template("page.html").render(
+        page=page, document=document, command=command, surroundings=surroundings
+    )

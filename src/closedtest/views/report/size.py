@@ -1,0 +1,106 @@
+"""The page of `size`."""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from functools import partial
+from typing import Any
+
+from closedtest.proving.question import Question
+from closedtest.proving.size.result import Bounds, Interval, Probability, described, proved
+from closedtest.views.report.blocks import (
+    Block,
+    Facts,
+    Heading,
+    Json,
+    Note,
+    Page,
+    Table,
+    Text,
+    cut_table,
+)
+from closedtest.views.report.checks import check_entries, counterexample, deciding
+from closedtest.views.report.pictures import question_pictures
+from closedtest.views.report.values import braced, exact, exact_list, family_blocks, fields, number
+
+_SIZES = {"independent": "Independent", "worst_case": "Worst dependence"}
+_SHARP = {True: "yes", False: "no", None: "not known"}
+_VERBS = {"holds": "holds", "refuted": "is refuted", "undecided": "is undecided"}
+
+
+def size_page(document: Json, question: Question) -> Page:
+    """Only the pictures come from `question`. All else comes from the document."""
+    alpha = number(document["alpha"])
+    facts = [("procedure", document["procedure"]), ("alpha", exact(document["alpha"]))]
+    independent, worst = (described(_size(document[key]), alpha) for key in _SIZES)
+    example = partial(_counterexample, names=document["names"])
+    return Page(
+        title=f"Size of the local test of {document['procedure']}",
+        sentence=" ".join(
+            f'The claim "{check["claim"]}" {_VERBS[check["verdict"]]} (scope: {check["scope"]}).'
+            for check in deciding(document["checks"], document["verdict"])
+        ),
+        summary=[
+            f"The global test's size is {independent} under independence, "
+            f"and {worst} under the worst dependence."
+        ],
+        inputs=[
+            Facts([*facts, *fields(document["options"], "procedure")]),
+            *family_blocks(document),
+        ],
+        results=list(_results(document, alpha)),
+        checks=check_entries(document["checks"], "", example),
+        not_checked=document["not_checked"],
+        pictures=list(question_pictures(question, question.weights)),
+    )
+
+
+def _size(value: Any) -> Probability:
+    if isinstance(value, str):
+        return number(value)
+    if value["kind"] == "bounds":
+        return Bounds(number(value["low"]), number(value["high"]))
+    return Interval(value["low"], value["high"], value["confidence"], value["draws"])
+
+
+def _results(document: Json, alpha: Fraction) -> Iterator[Block]:
+    rows = [
+        [label, described(_size(document[key]), alpha), _SHARP[document["sharp"][key]]]
+        for key, label in _SIZES.items()
+    ]
+    yield Table(["P-values", "Size of the global test", "Exactly alpha"], rows)
+    yield from map(Note, document["notes"])
+    ranked = sorted(document["intersections"], key=lambda e: -proved(_size(e["worst_case"])).low)
+    if len(ranked) > 1:
+        yield Heading("Each intersection, largest worst case first")
+        sizes = (
+            [braced(e["members"]), exact_list(e["shares"])]
+            + [described(_size(e[key]), alpha) for key in _SIZES]
+            for e in ranked
+        )
+        yield cut_table(["Intersection", "Positive shares", *_SIZES.values()], sizes)
+    if ranked[0]["distribution"]:
+        kind = "A worst" if isinstance(ranked[0]["worst_case"], str) else "The worst found"
+        yield Heading(f"{kind} distribution for {braced(ranked[0]['members'])}")
+        yield from _distribution(ranked[0]["distribution"], ranked[0]["tested"])
+
+
+def _distribution(pieces: Sequence[Json], names: Sequence[str]) -> Iterator[Block]:
+    yield Text(
+        f"In each row, the p-values of {', '.join(names)} are uniform on the straight line between "
+        "two points. The counted rows are rejected all along, and the others complete the "
+        "distribution, so that each p-value is uniform on 0 to 1."
+    )
+    rows = (
+        [
+            exact(piece["probability"]),
+            *(f"({exact_list(piece[end])})" for end in ("start", "end")),
+            "yes" if piece["counted"] else "no",
+        ]
+        for piece in sorted(pieces, key=lambda p: (not p["counted"], -number(p["probability"])))
+    )
+    yield cut_table(["Probability", "From", "To", "Counted"], rows)
+
+
+def _counterexample(example: Json, names: Sequence[str]) -> list[Block]:
+    note = "The test fails on this input:" if "error" in example else "One input that it rejects:"
+    return [Note(note), *counterexample(example, names)]

@@ -1,0 +1,87 @@
+"""The values of a JSON document, as text."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
+from typing import Any
+
+from gmpy2 import mpq
+
+from closedtest.model.display import spelled
+from closedtest.model.numbers import fraction
+from closedtest.views.report.blocks import Block, Heading, Json, Table, cut_table
+
+DECISIONS = {True: "rejected", False: "not rejected", None: "undecided"}
+_MAX_M_MATRIX = 6
+_MAX_NAMES = 8
+
+
+def number(text: str) -> Fraction:
+    """Unlike Fraction(), it has no limit on digits."""
+    return fraction(mpq(text))
+
+
+def exact(text: str) -> str:
+    return spelled(number(text))
+
+
+def exact_list(texts: Iterable[str]) -> str:
+    return ", ".join(map(exact, texts))
+
+
+def listed(names: Sequence[str]) -> str:
+    """Names, with a count in place of a long tail."""
+    if len(names) <= _MAX_NAMES:
+        return ", ".join(names)
+    return f"{', '.join(names[: _MAX_NAMES - 2])} and {len(names) - _MAX_NAMES + 2} more"
+
+
+def braced(names: Sequence[str]) -> str:
+    return "{" + listed(names) + "}"
+
+
+def words(key: str) -> str:
+    """A field's name as a label."""
+    return "SHA-256" if key == "sha256" else key.replace("_", " ")
+
+
+def plain(value: Any) -> str | None:
+    """Any value in a line, or None if there is nothing to show."""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, Mapping):
+        pairs = ((words(key), plain(item)) for key, item in value.items())
+        return "; ".join(f"{key} {text}" for key, text in pairs if text) or None
+    if isinstance(value, list):
+        nested = any(isinstance(item, list | Mapping) for item in value)
+        return ", ".join(f"({plain(v)})" if nested else str(plain(v)) for v in value) or None
+    return None if value is None else str(value).removesuffix(".0" * isinstance(value, float))
+
+
+def fields(values: Json, *left_out: str) -> list[tuple[str, str | None]]:
+    """All but some fields of an object, so that a page drops nothing unawares."""
+    return [(words(key), plain(value)) for key, value in values.items() if key not in left_out]
+
+
+def transitions_table(names: Sequence[str], transitions: Sequence[Sequence[str]]) -> Table:
+    """A matrix, or a list of edges where a matrix would not fit."""
+    rows = list(zip(names, transitions, strict=True))
+    if len(names) <= _MAX_M_MATRIX:
+        return Table(["From \\ to", *names], [[name, *row] for name, row in rows])
+    edges = (
+        [source, target, edge]
+        for source, row in rows
+        for target, edge in zip(names, row, strict=True)
+        if edge != "0"
+    )
+    return cut_table(["From", "To", "Fraction"], edges)
+
+
+def family_blocks(document: Json) -> list[Block]:
+    """The weights and the graph that `prove` or `size` was given."""
+    names, blocks = document["names"], list[Block]()
+    if document["weights"]:
+        rows = zip(names, map(exact, document["weights"]), strict=True)
+        blocks.append(Table(["Hypothesis", "Weight"], list(rows)))
+    if document["transitions"]:
+        blocks += [Heading("The graph"), transitions_table(names, document["transitions"])]
+    return blocks

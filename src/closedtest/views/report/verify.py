@@ -1,0 +1,257 @@
+"""The page of `verify`."""
+
+import textwrap
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from functools import partial
+
+from closedtest.model.display import brief, counted, rounded
+from closedtest.model.ranges import Range
+from closedtest.verifying.result import Verification
+from closedtest.views.pictures.graph import compared
+from closedtest.views.pictures.sheet import tags
+from closedtest.views.report.blocks import (
+    Block,
+    Facts,
+    Heading,
+    Json,
+    Note,
+    Page,
+    Table,
+    Text,
+    cut_table,
+)
+from closedtest.views.report.checks import check_entries, deciding
+from closedtest.views.report.pictures import verify_pictures
+from closedtest.views.report.values import (
+    DECISIONS,
+    braced,
+    exact,
+    listed,
+    number,
+    transitions_table,
+)
+
+_LONGEST_EXACT = 40
+_MAX_STEPS = 12
+_SHARES = {
+    "proportional": "in proportion to the weights",
+    "fixed": "fixed, with nothing passed on",
+    "graph": "from a graph",
+}
+
+
+def verify_page(document: Json, verification: Verification) -> Page:
+    """Only the pictures come from `verification`. All else comes from the document."""
+    results = document["results"]
+    return Page(
+        title="Verification of a closed test",
+        sentence=_sentence(document),
+        summary=list(_summary(document)),
+        inputs=list(_inputs(document)),
+        results=[block for result in results for block in _results(result, document)],
+        checks=list(_checks(document)),
+        not_checked=list(_not_checked(document)),
+        pictures=list(verify_pictures(verification.results)),
+    )
+
+
+def _sentence(document: Json) -> str:
+    verdict, scope = document["verdict"], document["scope"]
+    found = [
+        (result["procedure"], check)
+        for result in document["results"]
+        for check in deciding(result["checks"], verdict)
+    ]
+    if verdict != "holds":
+        claims = ", ".join(f"{check['claim']} ({name})" for name, check in found)
+        scopes = "; ".join(dict.fromkeys(check["scope"] for _, check in found))
+        verb = "check is" if len(found) == 1 else "checks are"
+        return f"For {scopes}, {len(found)} required {verb} {verdict}: {claims}."
+    text = f"All {len(found)} required checks hold for {scope}."
+    if len(found) == 1:
+        text = f"The one required check holds for {scope}."
+    matched = [name for name, check in found if check["claim"] == "reported"]
+    return text + "".join(f" The reported column matches {name}." for name in matched)
+
+
+def _summary(document: Json) -> Iterator[str]:
+    if document["verdict"] != "holds":
+        for result in document["results"]:
+            for check in deciding(result["checks"], document["verdict"]):
+                yield f"{result['procedure']}: {textwrap.shorten(check['evidence'], 300)}"
+    yield from map(_decisions, document["results"])
+    yield from (f"Note: {note}" for note in document["notes"])
+
+
+def _decisions(result: Json) -> str:
+    rejected, unsettled = (
+        [h["name"] for h in result["hypotheses"] if h["rejected"] is flag] for flag in (True, None)
+    )
+    text = (
+        f"By closure, {result['procedure']} rejects {len(rejected)} of {len(result['hypotheses'])}"
+    )
+    text += f": {listed(rejected)}." if rejected else "."
+    return text + (f" Undecided: {listed(unsettled)}." if unsettled else "")
+
+
+def _inputs(document: Json) -> Iterator[Block]:
+    hypotheses = document["results"][0]["hypotheses"]
+    files = [
+        (f"{file['role']} file", f"{file['name']}\nSHA-256 {file['sha256']}")
+        for file in document["files"]
+    ]
+    procedures = ", ".join(result["procedure"] for result in document["results"])
+    yield Facts([("alpha", exact(document["alpha"])), ("procedures", procedures), *files])
+    # Never cut: a reader must find each hypothesis's inputs and decision, and m is at most 40.
+    rows = [[str(i), h["name"], _raw(h), exact(h["weight"])] for i, h in enumerate(hypotheses, 1)]
+    header = ["#", "Hypothesis", "Raw p", "Weight"]
+    if document["reported"]:
+        header.append("Reported")
+        rows = [[*row, cell] for row, cell in zip(rows, document["reported"], strict=True)]
+    yield Table(header, rows)
+    if document["transitions"]:
+        yield Heading("The graph")
+        yield transitions_table([h["name"] for h in hypotheses], document["transitions"])
+
+
+def _raw(hypothesis: Json) -> str:
+    ends = hypothesis["p_range"] or [hypothesis["p"]] * 2
+    return str(Range(*map(number, ends)))
+
+
+def _results(result: Json, document: Json) -> Iterator[Block]:
+    alpha, hypotheses = number(document["alpha"]), result["hypotheses"]
+    yield Heading(result["procedure"])
+    yield Text(_design(result))
+    short = _short_names(result)
+    rows = [
+        [
+            h["name"],
+            _raw(h),
+            *_adjusted(h, alpha),
+            DECISIONS[h["rejected"]],
+            _witness(h["witness"], short),
+        ]
+        for h in hypotheses
+    ]
+    note = "Of the intersections that hold a hypothesis, its witness has the largest local p-value."
+    if any(h["adjusted"] is None for h in hypotheses):
+        note = "This local test only decides, so there are no adjusted p-values."
+    if any(h["p_range"] for h in hypotheses):
+        note += " Witnesses and steps take each range of p-values at its upper end."
+    if any(name != tag for name, tag in short.items()):
+        note += " Members are numbered as in the inputs."
+    yield Table(["Hypothesis", "Raw p", "Adjusted p", "Exactly", "Decision", "Witness"], rows, note)
+    if reasons := _reasons(hypotheses):
+        yield cut_table(["Not rejected", "Why"], reasons)
+    if result["queries"]:
+        header = ["Intersection", "Local p", "Closed p", "Decision", "False hypotheses"]
+        yield cut_table(header, (_query(query, alpha) for query in result["queries"]))
+    if result["steps"]:
+        steps = (_step(k, step, hypotheses) for k, step in enumerate(result["steps"], start=1))
+        yield cut_table(["Step", "Tested", "p against its level", "Decision"], steps, _MAX_STEPS)
+
+
+def _design(result: Json) -> str:
+    groups = result["groups"]
+    tests = groups[0]["local_test"]
+    if len(groups) > 1:
+        tests = ", ".join(f"{g['local_test']} in {braced(g['members'])}" for g in groups)
+    ties = f" Order of tied p-values: {result['ties']}."
+    return (
+        f"{counted(result['intersections'], 'intersection')} tested. Local test: {tests}. "
+        f"Shares of alpha: {_shares(result['weighting'])}. Assumption: {result['assumption']}."
+    ) + ties * any(group["local_test"] == "wap" for group in groups)
+
+
+def _shares(weighting: Json) -> str:
+    equal = weighting["kind"] == "proportional" and len(set(weighting["weights"])) == 1
+    return "equal" if equal else _SHARES[weighting["kind"]]
+
+
+def _short_names(result: Json) -> dict[str, str]:
+    names = [h["name"] for h in result["hypotheses"]]
+    return dict(zip(names, tags(names), strict=True))
+
+
+def _witness(members: Sequence[str], short: dict[str, str]) -> str:
+    if len(members) == len(short) > 3:
+        return f"all {len(short)}"
+    return "{" + ", ".join(short[name] for name in members) + "}"
+
+
+def _adjusted(hypothesis: Json, alpha: Fraction) -> tuple[str, str]:
+    """Rounded, then exact. A range is rounded outwards, and no figure crosses alpha."""
+    if hypothesis["adjusted"] is None:
+        return "n/a", "n/a"
+    ends = hypothesis["adjusted_range"] or [hypothesis["adjusted"]]
+    sides = (-1, 1) if hypothesis["adjusted_range"] else (0,)
+    shown = (rounded(number(end), alpha, side=side) for end, side in zip(ends, sides, strict=True))
+    full = " to ".join(ends)
+    return " to ".join(shown), full if len(full) <= _LONGEST_EXACT else "see --json"
+
+
+def _reasons(hypotheses: Sequence[Json]) -> list[list[str]]:
+    names: dict[str, list[str]] = {}
+    for hypothesis in hypotheses:
+        if hypothesis["reason"]:
+            names.setdefault(hypothesis["reason"], []).append(hypothesis["name"])
+    return [[listed(own), reason] for reason, own in names.items()]
+
+
+def _query(query: Json, alpha: Fraction) -> list[str]:
+    values = (query["local_p"], query["closed_p"])
+    return [
+        braced(query["members"]),
+        *("n/a" if value is None else brief(number(value), alpha) for value in values),
+        DECISIONS[query["rejected"]],
+        f"at least {query['false_at_least']}",
+    ]
+
+
+def _step(k: int, step: Json, hypotheses: Sequence[Json]) -> list[str]:
+    if (name := step["tested"]) is None:
+        return [str(k), "none", "no level is above 0", "stop"]
+    p = next(number(h["p"]) for h in hypotheses if h["name"] == name)
+    sign = " ≤ " if step["rejected"] else " > "
+    level = number(step["levels"][step["remaining"].index(name)])
+    return [str(k), name, sign.join(compared(p, level)), DECISIONS[step["rejected"]]]
+
+
+def _checks(document: Json) -> Iterator[Block]:
+    yield Text(f"The scope of each check is {document['scope']}, unless it states its own.")
+    for result in document["results"]:
+        yield Heading(result["procedure"])
+        example = partial(_other_answer, result["hypotheses"], number(document["alpha"]))
+        yield from check_entries(result["checks"], document["scope"], example)
+    if document["matches"] is not None:
+        matches = ", ".join(document["matches"]) or "none found"
+        yield Note(f"Built-in procedures that the reported column fits: {matches}.")
+
+
+def _other_answer(hypotheses: Sequence[Json], alpha: Fraction, example: Json) -> list[Block]:
+    """The input is the family itself, so only the answer that differs is worth a table."""
+    if "got" not in example:
+        return []
+    rows = []
+    for h, got in zip(hypotheses, example["got"], strict=True):
+        other = DECISIONS[got] if isinstance(got, bool) else str(got)
+        other += " (differs)" * (h["name"] in example.get("differs", ()))
+        rows.append([h["name"], *_adjusted(h, alpha), DECISIONS[h["rejected"]], other])
+    last = "Reported" if "differs" in example else "The other answer"
+    return [Table(["Hypothesis", "Adjusted p", "Exactly", "Decision", last], rows)]
+
+
+def _not_checked(document: Json) -> Iterator[str]:
+    claims = set()
+    for result in document["results"]:
+        for check in result["checks"]:
+            claims.add(check["claim"])
+            if check["scope"] == "not run":
+                yield f"{check['claim']} ({result['procedure']}). {check['evidence']}"
+    if "reported" not in claims:
+        yield "Anyone else's adjusted p-values or decisions: give --reported to check them."
+    yield "Other p-values, weights or levels. To cover all p-values, use closedtest prove."
+    yield "That the raw p-values are valid, and that the procedure was fixed before they were seen."
+    yield "That the trial meets each procedure's assumption on dependence."
