@@ -98,7 +98,8 @@ def size_text(result: Size) -> str:
     parts += _evidence(result, worst)
     parts += map(paragraph, _notes(result))
     parts.append("\n".join(map(check_text, result.checks)))
-    if result.checks[0].verdict != result.checks[1].verdict:
+    independent, worst_case, *findings = result.checks
+    if independent.verdict != worst_case.verdict and not findings:
         parts.append(f"Verdict: {result.verdict} (for --dependence {result.dependence}).")
     if len(result.intersections) < 2**question.m - 1:
         parts.append(_GLOBAL_ONLY)
@@ -146,9 +147,9 @@ def _evidence(result: Size, each: Intersection) -> list[str]:
     pieces = [piece for piece in own.distribution or () if piece.counted]
     if not pieces:
         return []
-    kind = "A worst" if isinstance(own.worst_case, Fraction) else "The worst found"
+    kind = "A worst distribution" if isinstance(own.worst_case, Fraction) else "The worst found"
     opening = (
-        f"{kind} distribution for {where}. In each row, p is uniform on the straight line between "
+        f"{kind} for {where}. In each row, p is uniform on the straight line between "
         "the ends shown, and the test rejects."
     )
     return [paragraph(opening), _pieces(pieces, names)]

@@ -42,7 +42,8 @@ class Judge:
         tests = "the global test"
         if len(self.found) > 1:
             tests = f"all {counted(len(self.found), 'intersection')}"
-        scope = f"{tests}; these weights; alpha = {spelled(alpha)}; uniform p-values"
+        design = "this graph" if self.question.graph else "these weights"
+        scope = f"{tests}; {design}; alpha = {spelled(alpha)}; uniform p-values"
 
         for each in sorted(self.found, key=lambda each: -proved(_size(each, dependence)).low):
             if example := self._too_large(each, dependence):

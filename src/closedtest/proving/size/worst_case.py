@@ -19,7 +19,7 @@ from closedtest.proving.size.result import Piece, Step
 
 MAX_BOXES = 3_000_000
 # Halving stops before it passes any of these.
-_ROUNDS, _SIDES, _BOXES = 24, 100, 60_000
+_ROUNDS, _SIDES, _BOXES = 24, 64, 60_000
 _CLOSE = Fraction(1, 10**6)
 
 
