@@ -147,9 +147,9 @@ def _evidence(result: Size, each: Intersection) -> list[str]:
     pieces = [piece for piece in own.distribution or () if piece.counted]
     if not pieces:
         return []
-    kind = "A worst distribution" if isinstance(own.worst_case, Fraction) else "The worst found"
+    kind = "A worst" if isinstance(own.worst_case, Fraction) else "The worst known"
     opening = (
-        f"{kind} for {where}. In each row, p is uniform on the straight line between "
+        f"{kind} distribution for {where}. In each row, p is uniform on the straight line between "
         "the ends shown, and the test rejects."
     )
     return [paragraph(opening), _pieces(pieces, names)]
