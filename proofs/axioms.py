@@ -52,6 +52,11 @@ def subset(inner: Term, outer: Term) -> Term:
     return ForAll(k, Implies(member(k, inner), member(k, outer)))
 
 
+def known_by_members(one: Term, other: Term) -> Term:
+    """Sets with the same members are equal. A lemma names the pair, to save a search."""
+    return Implies(And(subset(one, other), subset(other, one)), one == other)
+
+
 def passes(k: Term, members: Term) -> Term:
     return p(k) <= level(k, members)
 
@@ -116,7 +121,7 @@ AXIOMS = {
     ),
     # Only for the S and T that a lemma is about, which shows the solvers where to look.
     "union": for_all([i], member(i, union(S, T)) == Or(member(i, S), member(i, T))),
-    "a set is its members": for_all([S, T], Implies(And(subset(S, T), subset(T, S)), S == T)),
+    "a set is its members": for_all([S, T], known_by_members(S, T)),
     **RAW.axioms,
     **WEIGHTED.axioms,
 }

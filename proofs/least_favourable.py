@@ -11,7 +11,7 @@ from typing import TypeAlias
 from z3 import And, Implies, Not, Or, Reals
 
 from closedtest.model.graph import Members
-from proofs.axioms import Order, S, axioms, for_all, i, j, member, passes
+from proofs.axioms import Order, S, axioms, for_all, i, j, known_by_members, member, passes
 from proofs.distributions import ZERO, Mixture, probability
 from proofs.shipped import Numbers, closure, order
 from proofs.solvers import Lemma, smaller
@@ -28,8 +28,9 @@ def first_true_null_decides(name: str, by: Order) -> Lemma:
     first_passes = passes(by.first(S), S)
     return Lemma(
         f"the first true null decides ({name} order)",
-        axioms("a set is its members", *(f"{name}: {axiom}" for axiom in of_order))
+        axioms(*(f"{name}: {axiom}" for axiom in of_order))
         | {
+            "a set is its members": known_by_members(S, by.tail(by.first(S))),
             "false nulls come first": for_all(
                 [i, j], Implies(And(false_null, member(j, S)), Not(by.upto(j, i)))
             ),

@@ -42,14 +42,15 @@ def ask_z3(script: str) -> str:
     return str(solver.check())
 
 
-def ask_cvc5(script: str) -> str:
+def ask_cvc5(script: str, strategy: str = "enum-inst") -> str:
+    """The strategy is for quantifiers: by default, try their instances in turn."""
     try:
         import cvc5
     except ImportError:
         return "nothing (to install it: pip install cvc5)"
     solver = cvc5.Solver(cvc5.TermManager())
     solver.setOption("tlimit-per", str(TIMEOUT_MS))
-    solver.setOption("finite-model-find", "true")
+    solver.setOption(strategy, "true")
     solver.setLogic("UFLRA" if "(forall" in script or "(exists" in script else "QF_NRA")
     parser = cvc5.InputParser(solver)
     parser.setStringInput(cvc5.InputLanguage.SMT_LIB_2_6, script, "lemma")
@@ -77,7 +78,7 @@ def no_model(formulas: Iterable[Term], what: str) -> Outcome:
 
 def has_model(formulas: Iterable[Term], what: str) -> Outcome:
     """Only cvc5 is asked: it searches for finite models, and z3 mostly gives up."""
-    answer = ask_cvc5(_script(formulas))
+    answer = ask_cvc5(_script(formulas), "finite-model-find")
     if answer == "sat":
         return Outcome(HOLDS)
     verdict = REFUTED if answer == "unsat" else UNDECIDED

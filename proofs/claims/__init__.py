@@ -14,7 +14,7 @@ SECTIONS = {
         "adjusted_p",
         "printed_recursions",
     ),
-    "Section 6: optimality": ("optimal_whp", "step_down_class", "optimal_wap"),
+    "Section 6: optimality": ("optimal_whp", "step_down_class", "optimal_wap", "worst_case"),
     "Section 7: simulation findings": ("simulation",),
     "Examples and tables": ("examples",),
     "The shipped code, for every p-value": ("shipped_code",),

@@ -5,7 +5,7 @@ from fractions import Fraction
 from z3 import Implies
 
 from closedtest.procedures.weightings import proportional
-from proofs.axioms import MONOTONE, RAW, WEIGHTED, axioms, for_all, i, j
+from proofs.axioms import MONOTONE, RAW, WEIGHTED, axioms, for_all, i, j, known_by_members
 from proofs.ledger import HOLDS, Outcome, claim, example
 from proofs.shipped import ALPHA, closure, named, numbers, order, shown
 from proofs.solvers import Lemma, proved
@@ -24,8 +24,11 @@ WHP_DOMINATES = Lemma(
 )
 SAME_ORDER = Lemma(
     "the same order gives the same decisions",
-    axioms("a set is its members", "raw: tail", "weighted: tail")
-    | {"the orders agree": for_all([i, j], RAW.upto(i, j) == WEIGHTED.upto(i, j))},
+    axioms("raw: tail", "weighted: tail")
+    | {
+        "a set is its members": for_all([i], known_by_members(RAW.tail(i), WEIGHTED.tail(i))),
+        "the orders agree": for_all([i, j], RAW.upto(i, j) == WEIGHTED.upto(i, j)),
+    },
     RAW.step_down(i) == WEIGHTED.step_down(i),
 )
 

@@ -38,7 +38,7 @@ def adjusts(procedure: str, p: Numbers, w: Numbers, printed: str, digits: int) -
     return together(
         equal(f"The closure of {procedure}", shown(rounded), shown(numbers(printed))),
         equal(f"The formula for {procedure}", shown(as_printed(procedure, p, w)), shown(exact)),
-        equal(f"verify, for {procedure}", shown(verified.adjusted), shown(exact)),
+        equal(f"verify, for {procedure}", verified.adjusted, exact),
         equal(f"The verdict of verify, for {procedure}", verified.verdict, HOLDS),
     )
 

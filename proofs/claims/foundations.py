@@ -1,20 +1,25 @@
 """The axioms are true of real families, and no lemma assumes more than it needs."""
 
-from collections.abc import Iterator
-from fractions import Fraction
-from itertools import product
+from z3 import And, Implies, Reals
 
-from z3 import And, Const, Distinct, Implies, Or, Reals
-
-from closedtest.model.graph import Members
 from closedtest.procedures.table import find_procedure
-from closedtest.procedures.weightings import intersections
-from proofs import axioms as abstract
-from proofs.axioms import AXIOMS, RAW, WEIGHTED, Hypothesis, Intersection, S, for_all, i
+from proofs.axioms import (
+    AXIOMS,
+    RAW,
+    WEIGHTED,
+    S,
+    T,
+    closure_rejects,
+    for_all,
+    i,
+    wap_test,
+    whp_test,
+)
 from proofs.claims import SECTIONS, defined_in
-from proofs.ledger import HOLDS, Outcome, claim, together
-from proofs.shipped import ALPHA, Numbers, closure, numbers, order, shortcut, shown
-from proofs.solvers import Lemma, Term, has_model, needs, proved
+from proofs.ledger import HOLDS, Outcome, claim, equal, together
+from proofs.real_family import RealFamily
+from proofs.shipped import ALPHA, Numbers, closure, numbers, shortcut, shown
+from proofs.solvers import Lemma, has_model, needs, proved
 
 alpha, p_i, p_j, w_i, w_j, light, heavy = Reals("alpha p_i p_j w_i w_j light heavy")
 
@@ -57,41 +62,28 @@ def arithmetic() -> Outcome:
     return proved(LEVEL_FALLS, SMALLER_PASSES)
 
 
-def family(p: Numbers, w: Numbers) -> Lemma:
-    """Given this family's tables, the axioms are true, and the definitions are the shipped code."""
-    h = [Const(f"H{k}", Hypothesis) for k in range(len(p))]
-    sets = {members: Const(f"I{members}", Intersection) for members in intersections(len(p))}
-    agree = []
-    for name, by, test in (("whp", WEIGHTED, abstract.whp_test), ("wap", RAW, abstract.wap_test)):
+def fits(p: Numbers, w: Numbers) -> Outcome:
+    family, at = RealFamily(p, w), f"At p = {shown(p)}"
+    axioms = AXIOMS | {"union": for_all([S, T], AXIOMS["union"])}  # S and T are free in it
+    broken = [name for name, axiom in axioms.items() if not family.satisfies(axiom)]
+    outcomes = [equal(f"{at}, the false axioms", broken, [])]
+    for name, by, test in (("whp", WEIGHTED, whp_test), ("wap", RAW, wap_test)):
         design = find_procedure(name).design(w)
-        agree += [test(s) == (design.local_p(p, members) <= ALPHA) for members, s in sets.items()]
-        for h_k, closed, stepped in zip(h, closure(name, p, w), shortcut(name, p, w), strict=True):
-            agree += [abstract.closure_rejects(test, h_k) == closed, by.step_down(h_k) == stepped]
-    tables = {"the family's tables": And(*_tables(p, w, h, sets))}
-    return Lemma(f"the family p = {shown(p)}", tables, And(*AXIOMS.values(), *agree))
-
-
-def _tables(p: Numbers, w: Numbers, h: list[Term], sets: dict[Members, Term]) -> Iterator[Term]:
-    yield And(Distinct(h), for_all([i], Or([i == h_k for h_k in h])))
-    yield And(Distinct(*sets.values()), for_all([S], Or([s == S for s in sets.values()])))
-    yield from (abstract.p(h_k) == p_k for h_k, p_k in zip(h, p, strict=True))
-    for members, s in sets.items():
-        total = sum((w[k] for k in members), Fraction(0))
-        yield abstract.weight(s) == total
-        for k, h_k in enumerate(h):
-            yield abstract.member(h_k, s) == (k in members)
-            yield abstract.level(h_k, s) == w[k] * ALPHA / total
-    for a, b in product(sets, repeat=2):
-        yield abstract.union(sets[a], sets[b]) == sets[tuple(sorted({*a, *b}))]
-    for by, steps in ((WEIGHTED, order("whp", p, w)), (RAW, order("wap", p, w))):
-        yield from (by.first(s) == h[min(members, key=steps.index)] for members, s in sets.items())
-        for n, k in enumerate(steps):
-            yield by.tail(h[k]) == sets[tuple(sorted(steps[n:]))]
-            yield from (by.upto(h[k], h[later]) == (later in steps[n:]) for later in steps)
+        local = [design.local_p(p, members) <= ALPHA for members in family.intersections]
+        closed = family.values(i, closure_rejects(test, i))
+        stepped = family.values(i, by.step_down(i))
+        outcomes += [
+            equal(f"{at}, the local tests of {name}", local, family.values(S, test(S))),
+            equal(f"{at}, the closure of {name}", list(closure(name, p, w)), closed),
+            equal(f"{at}, the step-down of {name}", list(shortcut(name, p, w)), stepped),
+        ]
+    return together(*outcomes)
 
 
 FAMILIES = (
     ("0.01 0.014 0.3", "1 2 3"),  # Example 3.2
+    ("0.024 0.003 0.026 0.002", "0.9 0.1 0.5 0.5"),  # Table 1
+    ("0.011 0.023 0.006 0.018 0.042 0.088", "6 6 5 4 2 1"),  # Table 2
     ("0.02 0.02 0", "1 3 1"),  # a tie, and a zero
     ("0.035 0.5", "0.7 0.3"),  # on the threshold
 )
@@ -101,12 +93,12 @@ FAMILIES = (
     "Axioms, real families",
     "Real families satisfy every axiom. On them, the abstract local tests, closures and step-downs "
     "decide as the shipped ones do.",
-    scope="3 families: Example 3.2, one with a tie and a zero, one on a threshold",
-    method="z3 and cvc5, from each family's tables",
+    scope="5 families: Example 3.2, Tables 1 and 2, one with a tie and a zero, one on a threshold",
+    method="each formula is evaluated exactly, with no solver",
     recorded=HOLDS,
 )
 def satisfied() -> Outcome:
-    return proved(*(family(numbers(p), numbers(w)) for p, w in FAMILIES))
+    return together(*(fits(numbers(p), numbers(w)) for p, w in FAMILIES))
 
 
 @claim(

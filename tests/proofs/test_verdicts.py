@@ -50,7 +50,7 @@ def test_a_spare_assumption_is_noticed():
 @pytest.mark.parametrize("solver", ["ask_z3", "ask_cvc5"])
 @pytest.mark.parametrize("answer", ["unknown", "sat"])
 def test_one_solver_is_not_enough(monkeypatch, solver, answer):
-    monkeypatch.setattr(solvers, solver, lambda script: answer)
+    monkeypatch.setattr(solvers, solver, lambda *query: answer)
     assert proved(true_lemma()).verdict == UNDECIDED
 
 
