@@ -27,6 +27,8 @@ def graph(save, text, names=NAMES):
         BARE,
         "A,B,C\n" + BARE,
         "V1,V2,V3\n" + BARE,
+        "0,1,2\n" + BARE,
+        "      [,1] [,2] [,3]\n[1,]     0  1/3  2/3\n[2,] 1-eps    0  eps\n[3,]   0.5    0    0\n",
         "The graph of the trial\n\n" + BARE,
         LABELLED,
         ",A,B,C\n" + LABELLED,
@@ -75,6 +77,11 @@ def test_a_graph_takes_the_order_of_the_trial(save):
         save, ",Dose.1,dose 2\nDose 1,0,1\nDose 2,0.5,0\nweight,1,0\n", ["Dose 2", "Dose 1"]
     )
     assert (found.weights, found.transitions) == (("0", "1"), (("0", "0.5"), ("1", "0")))
+
+
+def test_a_header_of_long_names_is_not_a_title(save):
+    text = ",Time to first event,Death\nDeath,1,0\nTime to first event,0,0.5\n"
+    assert graph(save, text, None).transitions == (("0", "1"), ("0.5", "0"))
 
 
 def test_labels_that_look_made_up_still_match_by_name(save):
@@ -133,6 +140,7 @@ def test_a_workbook_may_hold_the_trial_and_its_graph(workbook):
         (",A,A,C\n" + LABELLED, '"A" is used twice'),
         (",A,B,C\nA,0,1,0\nB,1,0,0\n", 'no row for column "C"'),
         ("A,B,C\n0,1,0\n1,0,0\n", "the matrix is 2 by 3"),
+        ("0,1\n0,1\n1,0\n", "the matrix is 3 by 2"),
         ("0,0\n0,0\n0,0\n", "the matrix is 3 by 2"),
         (BARE.replace("0.5,0,0", "0.5,0"), "row 3 is shorter"),
         (",A,B,C\n" + LABELLED.replace("0.5", "-0.5"), 'row 4, column "A": "-0.5" is not an edge'),

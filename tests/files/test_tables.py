@@ -165,7 +165,7 @@ def test_noise_in_the_last_bits_of_an_ibm_float_is_rounded_away(transport):
     transport.write_bytes(transport.read_bytes().replace(twentieth, twentieth[:-1] + b"\xe0"))
     trial = read_trial(transport, missing="one")
     assert trial.p[3] == "0.05"
-    assert "rounded to the 15 digits" in trial.notes[0]
+    assert "rounded to 15 digits" in trial.notes[0]
 
 
 def test_a_transport_file_that_is_cut_short_or_holds_two_tables(transport):

@@ -236,6 +236,7 @@ def test_guesses_and_omissions_are_noted(save, text, note):
         "0.011, 0.023, 0.25\n",
         "0,011;0,023;0,25",
         "0.011 0.023 0.25",
+        "H1,H2,H3\n0.011,0.023,0.25",
         "H1,0.011\nH2,0.023\nH3,0.25\n",
         "H1 0,011\nH2 0,023\nH3 0,25\n",
         "The results of the trial\n\nH1\t0.011\nH2\t0.023\nH3\t0.25\n",
@@ -268,6 +269,12 @@ def test_an_empty_cell_in_aligned_text_does_not_shift_its_row(save):
         "endpoint     p  holm\n  Dose 1 0.011 0.033\n  Dose 2       0.046\n  Dose 3 0.250 0.250\n"
     )
     assert "the p-value of Dose 2 is missing" in refusal(save(text))
+
+
+def test_names_with_spaces_as_r_prints_them(save):
+    text = "       endpoint     p\n"
+    text += "1 Dose 1 vs pbo 0.011\n2        Dose 2 0.023\n3           QoL 0.250\n"
+    assert read_trial(save(text)).names == ("Dose 1 vs pbo", "Dose 2", "QoL")
 
 
 def test_percent_weights(save):

@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
-from itertools import compress, groupby, islice
+from itertools import compress, groupby, islice, pairwise
 
 from closedtest.files.cells import is_number, tidy
 from closedtest.files.grid import MAX_ROWS, Table, collect
@@ -85,10 +85,16 @@ def _is_row(line: str, separator: str) -> bool:
     return separator in line and any(is_number(tidy(cell)) for cell in line.split(separator))
 
 
+def _sample(lines: Iterable[str]) -> list[str]:
+    """The first lines that are not blank: enough to judge a layout by."""
+    first = list(islice(filter(str.strip, lines), _SAMPLE_LINES))
+    return first[: max(2, _SAMPLE_CHARACTERS // max(map(len, first), default=1))]
+
+
 def _detect(text: str) -> str:
     """The separator that sets the most numbers apart. A space if none does."""
-    lines = list(islice(filter(str.strip, text.split("\n")), _SAMPLE_LINES))
-    lines = lines[: max(2, _SAMPLE_CHARACTERS // max(map(len, lines), default=1))]
+    # R prints a matrix under [,1] [,2], and those commas separate nothing.
+    lines = [re.sub(r"\[,?\d+,?\]", "x", line) for line in _sample(text.split("\n"))]
 
     def fit(separator: str) -> tuple[int, int]:
         # Line by line, so that one stray quotation mark does not hide the rest.
@@ -119,17 +125,14 @@ def _bare_decimal_commas(lines: Sequence[str]) -> bool:
     return all(map(is_number, words)) and any(re.search(r"0,\d\d", word) for word in words)
 
 
-def _spaced(text: str) -> list[Record]:
-    """The split that best makes a table: at wide gaps, at aligned gaps, or at every space."""
-    lines = [re.sub(r"[^\S\t]", " ", line).expandtabs() for line in text.split("\n")]
-    gutters = _gutters(lines[:_SAMPLE_LINES])
-    splits: list[Callable[[str], list[str]]] = [
-        _at_wide_gaps,
-        _at_spaces,
-        partial(_at_gutters, gutters=gutters),
-    ]
-    best = max(splits, key=lambda split: _regularity([split(x) for x in lines[:_SAMPLE_LINES]]))
-    return [(number, best(line)) for number, line in enumerate(lines, 1)]
+def _spaced(text: str) -> Iterator[Record]:
+    """The split that best makes a table: at wide gaps, at every space, or at aligned gaps."""
+    lines = [line.replace("\u00a0", " ").expandtabs() for line in text.split("\n")]
+    sample = _sample(lines)
+    aligned = partial(_at_gutters, gutters=_gutters(sample))
+    splits: list[Callable[[str], list[str]]] = [_at_wide_gaps, _at_spaces, aligned]
+    best = max(splits, key=lambda split: _regularity([split(line) for line in sample]))
+    return enumerate(map(best, lines), 1)
 
 
 def _at_wide_gaps(line: str) -> list[str]:
@@ -142,14 +145,19 @@ def _at_spaces(line: str) -> list[str]:
 
 def _gutters(lines: Sequence[str]) -> list[int]:
     """Where a gap runs down through the longest block of lines with numbers, and its heading."""
-    numbered = [(i, line) for i, line in enumerate(lines) if line.strip()]
-    runs = groupby(range(len(numbered)), lambda k: _has_number(numbered[k][1].split()))
+    runs = groupby(range(len(lines)), lambda i: _has_number(lines[i].split()))
     block = max((list(run) for numeric, run in runs if numeric), key=len, default=[])
     if not block:
         return []
-    chosen = [line for _, line in numbered[max(block[0] - 1, 0) : block[-1] + 1]]
+    chosen = lines[max(block[0] - 1, 0) : block[-1] + 1]
     used = {i for line in chosen for i, c in enumerate(line) if c != " "}
-    return [i - 1 for i in sorted(used)[1:] if i - 1 not in used]
+    gaps = [i - 1 for i in sorted(used)[1:] if i - 1 not in used]
+    # The first word of a long name has no heading above it, and nothing beside it in other rows.
+    return [
+        end
+        for start, end in pairwise([0, *gaps])
+        if chosen[0][start:end].strip() or all(line[start:end].strip() for line in chosen[1:])
+    ]
 
 
 def _at_gutters(line: str, gutters: Sequence[int]) -> list[str]:

@@ -42,6 +42,8 @@ def looks_like_matrix(table: Table) -> bool:
 
 def matrix(table: Table) -> Drawn:
     """Each row holds the edges that leave one hypothesis."""
+    if not table.rows:
+        raise InputError(f"{table.place} has no rows of data.")
     check_size(sum(row.has_number for row in table.rows[: 2 * MAX_NODES]) - 2, table.place)
     table = _under_header(table)
     parts = _parts(table)
@@ -79,6 +81,13 @@ def _under_header(table: Table) -> Table:
             body = without_margins(table, i)
             if all(len(below.cells) == len(row.cells) for below in body.rows):
                 return replace(body, header=row.cells, rows=body.rows[1:])
+    first, *rest = table.rows
+    if (
+        "2" in first.cells
+        and _is_numbering(first.cells)
+        and {len(r.cells) for r in rest} == {len(rest)} == {len(first.cells)}
+    ):
+        return replace(table, header=first.cells, rows=tuple(rest))
     found = with_header(table, _is_weights_label)
     # A row's last cells may be empty because it has no edges there, but they must be present.
     lengths = {row.number: len(row.cells) for row in table.rows}
@@ -151,7 +160,8 @@ def _unlabelled_weights(table: Table, parts: _Parts) -> tuple[_Parts, str]:
             if not table.header[end]  # a named column is a hypothesis whose row is absent
         }
     fitting = [(option, where) for where, option in options.items() if _has_empty_diagonal(option)]
-    if len(fitting) != 1:
+    # Above two columns, 0,1 may be weights or the header that pandas writes.
+    if len(fitting) != 1 or (fitting[0][1] == "first row" and rows[0].cells == ("0", "1")):
         raise _not_square(table, parts)
     return fitting[0]
 

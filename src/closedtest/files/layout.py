@@ -74,7 +74,7 @@ def _likely_header(rows: Sequence[Row]) -> int | None:
     # Only the first heading may be absent. `H1,` is a row with an empty cell, and no header.
     header, needed = sample[best], len(sample[first].filled)
     cornerless = not header.cells[0] or len(header.cells) < len(sample[first].cells)
-    title = len(header.filled) < needed and _is_sentence(header)
+    title = len(header.filled) == 1 < needed and _is_sentence(header)
     return best if len(header.filled) >= needed - cornerless and not title else None
 
 
@@ -82,7 +82,8 @@ def _after_titles(rows: Sequence[Row]) -> int:
     """Where a table without a header starts."""
     for i, (row, below) in enumerate(pairwise(rows)):
         alone = len(row.cells) == 1 < len(rows[-1].cells) or below.number > row.number + 1
-        if row.has_number or is_missing(row.filled[0]) or not (alone or _is_sentence(row)):
+        title = alone or (len(row.filled) == 1 and _is_sentence(row))
+        if row.has_number or is_missing(row.filled[0]) or not title:
             return i
     return max(len(rows) - 1, 0)
 

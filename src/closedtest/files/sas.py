@@ -2,6 +2,7 @@
 
 import math
 import tempfile
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ from closedtest.model.errors import InputError, quoted
 
 # The decimal digits that survive in a number stored in so many bytes.
 _DIGITS = {2: 1, 3: 3, 4: 5, 5: 8, 6: 10, 7: 13, 8: 15}
+_SHORT = 13
 
 
 def read_sas(source: Source, encoding: str | None = None) -> Table:
@@ -24,7 +26,7 @@ def read_sas(source: Source, encoding: str | None = None) -> Table:
         texts.append([_text(value, digits) for value in values])
         if texts[-1] != [_text(value, None) for value in values]:
             notes.append(
-                f"Column {quoted(name)} was rounded to the {digits} digits that SAS stored exactly."
+                f"Column {quoted(name)} was rounded to {digits} digits, to undo SAS's storage."
             )
     rows = collect(enumerate(zip(*texts, strict=True), 1), source.name)
     return Table(source.name, source.sha256, rows, tuple(columns), tuple(notes))
@@ -69,6 +71,9 @@ def _check_transport(source: Source) -> None:
 def _text(value: object, digits: int | None) -> str:
     if value is None or (isinstance(value, float) and math.isnan(value)):
         return "."
-    if isinstance(value, float):
-        return f"{value:.{digits}g}" if digits else repr(float(value)).removesuffix(".0")
-    return str(value)
+    if not isinstance(value, float):
+        return str(value)
+    whole = repr(float(value)).removesuffix(".0")
+    rounded = f"{value:.{digits}g}" if digits else whole
+    # Noise shows as a short decimal disturbed far down. A long one, such as a third, is kept.
+    return rounded if len(Decimal(rounded).as_tuple().digits) <= _SHORT else whole

@@ -1,5 +1,6 @@
 """A trial's table or JSON document, brought to one shape: a hypothesis in each row."""
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from itertools import pairwise
@@ -41,6 +42,9 @@ def upright(table: Table, is_p: IsHeading, *, chosen: bool) -> Table:
     found = with_header(table)
     if any(row.has_number and is_p(row.cells[0]) for row in found.rows):
         return _transposed(found)
+    if len(found.rows) == 1 and all(re.fullmatch(r"H\d+", h) for h in found.header):
+        labelled = Row(found.rows[0].number, ("p", *found.rows[0].cells))
+        return _transposed(replace(found, header=("", *found.header), rows=(labelled,)), start=1)
     if chosen and any(found.header):
         found = found.noting(f"The header was taken to be {found.labels()}.")
     return _noting_gaps(found)
@@ -69,9 +73,9 @@ def _noting_gaps(table: Table) -> Table:
     return table.noting(f"Skipped as blank: row {listed(gaps)}. Write NA for a missing p-value.")
 
 
-def _transposed(table: Table) -> Table:
+def _transposed(table: Table, start: int = 2) -> Table:
     header, *lines = zip(table.header, *(row.cells for row in table.rows), strict=True)
-    rows = tuple(Row(i, cells) for i, cells in enumerate(lines, 2) if any(cells))
+    rows = tuple(Row(i, cells) for i, cells in enumerate(lines, start) if any(cells))
     return replace(table, header=header, rows=rows, axes=("column", "row"))
 
 
