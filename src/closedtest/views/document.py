@@ -41,8 +41,14 @@ def checksum(content: Mapping[str, Any]) -> str:
 
 
 def software() -> dict[str, str]:
-    versions = {name: metadata.version(name) for name in _LIBRARIES}
-    return versions | {"python": platform.python_version()}
+    return {name: _version(name) for name in _LIBRARIES} | {"python": platform.python_version()}
+
+
+def _version(library: str) -> str:
+    try:
+        return metadata.version(library)
+    except metadata.PackageNotFoundError:  # the self-test must be able to report on this
+        return "not installed"
 
 
 def jsonable(value: Any) -> Any:

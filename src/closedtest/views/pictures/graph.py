@@ -5,13 +5,15 @@ A point is a complex number, in inches.
 
 import cmath
 import math
+import re
 from collections.abc import Sequence
+from decimal import Decimal
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from closedtest.model.display import brief, rounded, spelled
+from closedtest.model.display import brief, ratio, rounded, spelled
 from closedtest.model.epsilon import edge_text, leading
 from closedtest.model.numbers import Number
 from closedtest.procedures.graph_algorithm import Step
@@ -56,13 +58,20 @@ def all_edges(step: Step) -> list[tuple[int, int]]:
 
 
 def edge_label(value: Number) -> str:
-    """The exact fraction where it is short. Otherwise its leading term in ε, rounded."""
-    text = edge_text(value)
-    if len(text.replace("eps", "ε").replace("*", "")) > _LONGEST_EDGE_LABEL:
-        coefficient, power = leading(value)
-        factor = "" if power and coefficient == 1 else f"{float(coefficient):.2g}"
-        text = f"≈{factor}{'eps' * bool(power)}{f'^{power}' * (power > 1)}"
-    return text.replace("*eps", "·eps").replace("eps", "ε")
+    """The exact fraction where it is short. Otherwise its leading term in ε, marked with ≈."""
+    if len(text := _tidy(edge_text(value))) <= _LONGEST_EDGE_LABEL:
+        return text
+    c, power = leading(value)
+    factor = ratio(c)
+    if len(factor) > _LONGEST_EDGE_LABEL - 2:
+        factor = f"{Decimal(c.numerator) / Decimal(c.denominator):.2g}"
+    return "≈" + _tidy(factor + "*eps" * bool(power) + f"^{power}" * (power > 1))
+
+
+def _tidy(edge: str) -> str:
+    """1/2*eps becomes ε/2."""
+    edge = re.sub(r"(/\d+)\*(eps(\^\d+)?)", r"*\2\1", edge)
+    return re.sub(r"(?<![\d.])1\*|\*", "", edge).replace("eps", "ε")
 
 
 def compared(p: Fraction, level: Fraction) -> tuple[str, str]:

@@ -23,8 +23,7 @@ def audit_page(document: Json) -> Page:
     inputs: list[Block] = [
         Facts([("procedure", document["procedure"]), *fields(document["candidate"])]),
         Facts(fields(document.get("input", {}))),
-        Heading("Options"),
-        Facts(fields(document["options"])),
+        Facts([("options", plain(document["options"]))]),
     ]
     claim = f"The code agrees with the exact closure of {document['procedure']}"
     return Page(
@@ -59,8 +58,8 @@ def _results(document: Json) -> Iterator[Block]:
     orderings = {m: f"{o['seen']:,} of {o['of']:,}" for m, o in coverage["orderings"].items()}
     rows = [[m, f"{count:,}", orderings.get(m, "")] for m, count in coverage["by_m"].items()]
     yield Table(["Hypotheses", "Cases", "Orderings of the p-values"], rows)
-    features = [[words(name), f"{count:,}"] for name, count in coverage["features"].items()]
-    yield Table(["Kind of case", "Cases"], features)
+    features = (f"{words(name)} {count:,}" for name, count in coverage["features"].items())
+    yield Facts([("cases of each kind", "; ".join(features))])
 
 
 def _finding(finding: Json) -> Entry:
@@ -75,4 +74,4 @@ def _finding(finding: Json) -> Entry:
     evidence = f"{finding['explanation']} {finding['evidence']}"
     if not finding["refutes"]:
         return Entry("finding", f"{finding['kind']} (does not refute)", evidence, blocks=blocks)
-    return Entry("refuted", finding["kind"], evidence, blocks=blocks)
+    return Entry("fault", finding["kind"], evidence, blocks=blocks)

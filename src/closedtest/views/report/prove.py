@@ -8,7 +8,7 @@ from closedtest.views.report.checks import check_entries, counterexample, decidi
 from closedtest.views.report.pictures import question_pictures
 from closedtest.views.report.values import exact, family_blocks, fields, number
 
-_VERBS = {"holds": "Proved", "refuted": "Refuted", "undecided": "Neither proved nor refuted"}
+_VERBS = {"holds": "is proved", "refuted": "fails", "undecided": "is not settled"}
 
 
 def prove_page(document: Json, question: Question) -> Page:
@@ -47,4 +47,4 @@ def _sentence(document: Json) -> str:
         against = f" {document['against']}" * (check["claim"] == "dominates")
         claims.setdefault(check["scope"], []).append(check["claim"] + against)
     parts = (f"{', '.join(own)} (scope: {scope})" for scope, own in claims.items())
-    return f"{_VERBS[document['verdict']]} for {document['procedure']}: {'; '.join(parts)}."
+    return f"What {_VERBS[document['verdict']]} for {document['procedure']}: {'; '.join(parts)}."

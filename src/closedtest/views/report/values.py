@@ -8,6 +8,7 @@ from gmpy2 import mpq
 
 from closedtest.model.display import spelled
 from closedtest.model.numbers import fraction
+from closedtest.views.pictures.sheet import tags
 from closedtest.views.report.blocks import Block, Heading, Json, Table, cut_table
 
 DECISIONS = {True: "rejected", False: "not rejected", None: "undecided"}
@@ -64,12 +65,16 @@ def fields(values: Json, *left_out: str) -> list[tuple[str, str | None]]:
 
 def transitions_table(names: Sequence[str], transitions: Sequence[Sequence[str]]) -> Table:
     """A matrix, or a list of edges where a matrix would not fit."""
-    rows = list(zip(names, transitions, strict=True))
     if len(names) <= _MAX_M_MATRIX:
-        return Table(["From \\ to", *names], [[name, *row] for name, row in rows])
+        short = tags(names)
+        heads = [
+            tag if tag == name else f"{tag} {name}" for tag, name in zip(short, names, strict=True)
+        ]
+        cells = [[head, *row] for head, row in zip(heads, transitions, strict=True)]
+        return Table(["From \\ to", *short], cells)
     edges = (
         [source, target, edge]
-        for source, row in rows
+        for source, row in zip(names, transitions, strict=True)
         for target, edge in zip(names, row, strict=True)
         if edge != "0"
     )

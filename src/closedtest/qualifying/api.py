@@ -1,0 +1,77 @@
+"""`selftest`: each requirement, traced to the checks that test it."""
+
+from dataclasses import dataclass
+
+from closedtest.model.display import counted
+from closedtest.model.verdict import Check, Progress, Verdict, overall
+from closedtest.qualifying import input_output, known_answers, planted_faults
+
+_REQUIREMENTS = (
+    ("verify gives the paper's adjusted p-values.", known_answers.papers_examples),
+    ("Thresholds, ties and zero weights are treated exactly.", known_answers.hard_cases),
+    ("The other procedures and graphs give known answers.", known_answers.other_procedures),
+    ("The fast enumerator gives known answers.", known_answers.larger_family),
+    ("verify reports a closure that is not consonant.", known_answers.dissonance),
+    ("A trial is read alike from each kind of file.", input_output.readers),
+    ("--reported accepts a right column and refutes wrong ones.", planted_faults.reported_columns),
+    ("audit accepts correct code and names planted faults.", planted_faults.audits),
+    ("prove proves true claims and refutes false ones.", planted_faults.proofs),
+    ("size gives known sizes exactly.", known_answers.sizes),
+    ("simulate estimates a known error rate.", known_answers.simulation),
+    ("recheck accepts a true result and refuses altered ones.", planted_faults.rechecks),
+    ("A report is drawn, and names stay text.", input_output.reports),
+)
+_NOT_CHECKED = (
+    "Any input but these cases. They show that the installation works, and prove nothing more.",
+    "Auditing R code, programs and files of results.",
+    "Parallel runs (--jobs, --scheduler), and SAS files.",
+    "That the installed files are the released ones.",
+)
+
+
+@dataclass(frozen=True)
+class Requirement:
+    id: str
+    text: str
+    checks: tuple[Check, ...]
+
+    @property
+    def verdict(self) -> Verdict:
+        return overall(check.verdict for check in self.checks)
+
+
+@dataclass(frozen=True, repr=False)
+class Qualification:
+    """It holds only if every check does. A check that raises an exception is undecided."""
+
+    requirements: tuple[Requirement, ...]
+    not_checked: tuple[str, ...] = _NOT_CHECKED
+
+    @property
+    def checks(self) -> tuple[Check, ...]:
+        return tuple(check for each in self.requirements for check in each.checks)
+
+    @property
+    def verdict(self) -> Verdict:
+        return overall(each.verdict for each in self.requirements)
+
+    @property
+    def scope(self) -> str:
+        return f"this installation, on {counted(len(self.checks), 'fixed case')}"
+
+    def __repr__(self) -> str:
+        lines = (f"  {r.verdict:<10} {r.id:<4}{r.text}" for r in self.requirements)
+        return "\n".join([f"Self-test of {self.scope}: {self.verdict}", *lines])
+
+
+def selftest(*, progress: Progress | None = None) -> Qualification:
+    """Qualify this installation: run the known answers, and the faults that it must catch."""
+    plan = [(text, list(probes())) for text, probes in _REQUIREMENTS]
+    total, done = sum(len(probes) for _, probes in plan), 0
+    requirements = []
+    for number, (text, probes) in enumerate(plan, start=1):
+        requirements.append(Requirement(f"R{number}", text, tuple(p.run() for p in probes)))
+        done += len(probes)
+        if progress:
+            progress(done, total)
+    return Qualification(tuple(requirements))
