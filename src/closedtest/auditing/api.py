@@ -87,7 +87,7 @@ def audit(
         "zero_p": zero_p,
     }
     domain = make_domain(found, **narrowing)
-    options = {"strict": bool(strict), "digits": digits, "ties": ties}
+    options: dict[str, Any] = {"strict": bool(strict), "digits": digits, "ties": ties}
     if results is not None:
         if domain != Domain(found) or (cases, seed) != (DEFAULT_CASES, 0):
             raise InputError(

@@ -17,6 +17,8 @@ from closedtest.model.display import counted
 from closedtest.model.verdict import Verdict
 from closedtest.procedures.procedure import TIE_RULES
 
+_BESIDE_THE_ANSWERS = (Kind.ROUNDING, Kind.CHANGES_ARGUMENTS)
+
 
 @dataclass(frozen=True)
 class Evidence:
@@ -37,8 +39,9 @@ def conclude(
     findings, ties = _findings(evidence, Reporter(evidence.candidate, judge, domain, strict))
     answered = list({t.case: t for t in evidence.trials if t.symptom != Kind.TIMEOUT}.values())
     verdict, summary = _verdict(evidence, findings, len(answered))
-    agrees = not any(t.wrong for t in answered) and not _has(findings, Kind.INCONSISTENT_TIES)
-    undecided = verdict == Verdict.UNDECIDED or _has(findings, Kind.TIMEOUT)
+    agrees = not any(f.refutes and f.kind not in _BESIDE_THE_ANSWERS for f in findings)
+    unsure = len(answered) < max(evidence.needed, 1)
+    unsure |= _has(findings, Kind.TIMEOUT) or _has(findings, Kind.NOT_REPEATABLE)
     return AuditResult(
         verdict=verdict,
         procedure=judge.procedure.name,
@@ -46,7 +49,7 @@ def conclude(
         summary=summary,
         cases=len(answered),
         findings=tuple(findings),
-        matches=() if undecided else tuple(matching(answered, judge, holds=agrees)),
+        matches=() if unsure else tuple(matching(answered, judge, holds=agrees)),
         ties=ties,
         candidate=about,
         options=options,

@@ -89,7 +89,7 @@ class Judge:
         if answer.failure:
             absent = [i for i, value in enumerate(answer.adjusted or ()) if value != value]
             return Trial(case, answer, closure, answer.failure, min(absent, default=0))
-        values = [float(min(value, 1)) for value in closure.largest]
+        values = list(map(float, closure.adjusted))
         if wrong := self.wrong_values(case, answer, values):
             return Trial(case, answer, closure, Kind.WRONG_ADJUSTED, wrong[0])
         if wrong := wrong_decisions(case, answer, values, case.alpha):

@@ -76,7 +76,8 @@ EXPLANATIONS = {
     Kind.EXITS: "The code ends its process on valid input.",
     Kind.NOT_A_NUMBER: "The answer holds NaN, a missing value, or something else that is no "
     "result.",
-    Kind.WRONG_LENGTH: "The answer does not have one value for each hypothesis.",
+    Kind.WRONG_LENGTH: "The answer does not have one value for each hypothesis. It should "
+    "be adjusted p-values or decisions, not the places of the rejected.",
     Kind.UNREADABLE: "The answer is neither adjusted p-values nor decisions.",
     Kind.TIMEOUT: "The code gave no answer in time, so the search stopped here. If it is only "
     "slow, raise --timeout.",

@@ -10,6 +10,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any, TypeAlias
 
 from closedtest.auditing.answer import Answer, Reader, named_role
@@ -101,7 +102,7 @@ def _key(heading: object) -> str:
 
 def _keyed(table: Any) -> tuple[list[Row], dict[str, str]]:
     given = table.to_dict("records") if hasattr(table, "to_dict") else table
-    rows = list(given) if isinstance(given, Iterable) else [None]
+    rows: list[Any] = list(given) if isinstance(given, Iterable) else [None]
     if not all(isinstance(row, Mapping) for row in rows):
         raise InputError(
             f"results: expected rows, as from csv.DictReader, or a DataFrame, not {quoted(table)}."
@@ -187,7 +188,7 @@ def _case(batch: str, number: int, rows: Sequence[Row]) -> Case:
     def read(row: Row, key: str) -> float:
         # Inputs are short, so a last bit that another program's parser moved is put back.
         value = exact(str(row.get(key)), f"results, case {number}, column {key}")
-        return float(f"{float(min(max(value, -1), 10**15)):.14g}")
+        return float(f"{_float(value):.14g}")
 
     def column(key: str) -> tuple[float, ...]:
         return tuple(read(row, key) for row in rows)
@@ -219,4 +220,8 @@ def _result(row: Row, key: str) -> float | bool | None:
             f"{where}: {quoted(text)} is only a bound. Write the values with all their digits "
             "(in SAS: format _numeric_ best32.)."
         )
-    return float(min(max(exact(text, where), -(10**300)), 10**300))
+    return _float(exact(text, where))
+
+
+def _float(value: Fraction) -> float:
+    return float(value) if abs(value) < 10**300 else math.inf

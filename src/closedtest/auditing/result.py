@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from decimal import Context
+from fractions import Fraction
 from typing import Any
 
 from closedtest.auditing.kinds import Kind
@@ -28,11 +30,11 @@ class Finding:
         example, details = self.counterexample, self.counterexample.details
         rows = [("p", ", ".join(map(spelled, example.p)))]
         if len(set(example.weights)) > 1 or example.transitions:
-            rows.append(("weights", ", ".join(map(spelled, example.weights))))
+            rows.append(("weights", ", ".join(map(_readable, example.weights))))
         for i, row in enumerate(example.transitions or ()):
             rows.append(("" if i else "transitions", ", ".join(map(spelled, row))))
         rows.append(("alpha", spelled(example.alpha)))
-        adjusted = ", ".join(map(spelled, details["expected_adjusted"]))
+        adjusted = ", ".join(map(_readable, details["expected_adjusted"]))
         got = [", ".join(details["got_adjusted"] or ()), _decisions(details["got_rejected"])]
         rows.append(("got", "; ".join(filter(None, [*got, details["error"]]))))
         rows.append(("expected", f"{adjusted}; {_decisions(details['expected_rejected'])}"))
@@ -47,6 +49,12 @@ class Finding:
         lines += [f"  {label:<12} {text}" for label, text in self.rows()]
         lines += [f"    {line}" for line in (self.snippet or "").splitlines()]
         return "\n".join(map(printable, lines))
+
+
+def _readable(value: Fraction) -> str:
+    """Exact where that is short. A long ratio says less than its first digits."""
+    text = spelled(value)
+    return text if len(text) <= 24 else f"{Context(prec=20).divide(*value.as_integer_ratio()):g}..."
 
 
 def _decisions(rejected: tuple[bool, ...] | None) -> str:

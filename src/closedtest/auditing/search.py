@@ -13,7 +13,7 @@ from closedtest.auditing.judge import Judge, Trial
 from closedtest.auditing.kinds import Kind
 from closedtest.model.verdict import Progress
 
-_FIRST_BATCH = 38
+_FIRST_BATCH = 40
 _BATCH = 400
 _REPEATS = 20
 _MOST_EXITS = 60  # each costs a new process, and more would tell nothing new
@@ -72,6 +72,7 @@ class Search:
         if not doubt:
             return trials
         reader = code.reader
+        self.deadline = max(self.deadline, time.monotonic() + code.timeout)  # a fair hearing
         code.use_arrays(True)
         again = self._tried([trial.case for trial in self.trials + trials])
         if _merit(again) > _merit((self.trials + trials)[: len(again)]):
@@ -86,8 +87,7 @@ class Search:
             return "a call timed out"
         if sum(trial.symptom == Kind.EXITS for trial in self.trials) > _MOST_EXITS:
             return "the code kept ending its process"
-        late = not complete or time.monotonic() > self.deadline
-        return "the time budget ran out" if late else None
+        return None if complete else "the time budget ran out"
 
     def _repeat(self) -> None:
         """Ask the first cases again: code that keeps state may answer differently now."""

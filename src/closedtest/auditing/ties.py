@@ -27,7 +27,7 @@ def order_count(case: Case) -> int:
 def rule_order(case: Case, rule: str) -> Order:
     if rule in TIE_RULES:
         return tuple(raw_order(case.p, case.w, ties=rule))
-    return tuple(sorted(reversed(range(case.m)), key=case.p.__getitem__))
+    return tuple(sorted(range(case.m), key=lambda i: (case.p[i], -i)))
 
 
 def tie_orders(case: Case) -> list[Order]:

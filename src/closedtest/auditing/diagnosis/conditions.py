@@ -11,7 +11,7 @@ import numpy as np
 
 from closedtest.auditing.case import MAX_M, USUAL_ALPHA, Case
 from closedtest.auditing.diagnosis.fault import Fault
-from closedtest.auditing.judge import Trial
+from closedtest.auditing.judge import Trial, tolerance
 from closedtest.auditing.kinds import Kind
 from closedtest.model.display import counted
 
@@ -56,11 +56,20 @@ def _near_threshold(trial: Trial) -> bool:
     return any(abs(float(value) - alpha) <= 2e-3 * alpha for value in trial.closure.adjusted)
 
 
+def _may_reject_all(trial: Trial) -> bool:
+    """On a threshold, the code may have decided either way before it crashed."""
+    return float(max(trial.closure.adjusted)) <= trial.case.alpha * (1 + tolerance(trial.case))
+
+
+def _may_reject_none(trial: Trial) -> bool:
+    return float(min(trial.closure.adjusted)) >= trial.case.alpha * (1 - tolerance(trial.case))
+
+
 def _conditions() -> Iterator[Condition]:
     yield Condition("a weight is 0", lambda t: 0 in t.case.w, Kind.ZERO_WEIGHT, 0.1)
     yield Condition("a p-value is 0", lambda t: 0 in t.case.p, Kind.ZERO_P, 0.25)
-    yield Condition("all are rejected", lambda t: all(t.expected), Kind.CRASH_ALL, 0.6, True)
-    yield Condition("none is rejected", lambda t: not any(t.expected), Kind.CRASH_NONE, 0.6, True)
+    yield Condition("all are rejected", _may_reject_all, Kind.CRASH_ALL, 0.6, True)
+    yield Condition("none is rejected", _may_reject_none, Kind.CRASH_NONE, 0.6, True)
     yield Condition("the weights' float sum is not 1", _sum_misses_one, Kind.WEIGHT_SUM, 0.1, True)
     yield Condition(
         "the weights are unequal", lambda t: not t.case.has_equal_weights, Kind.WEIGHT_FORMULA, 0.3
@@ -74,13 +83,14 @@ def _conditions() -> Iterator[Condition]:
     yield Condition("an adjusted p-value is very near alpha", _near_threshold)
     yield Condition(f"alpha is not {USUAL_ALPHA}", lambda t: t.case.alpha != USUAL_ALPHA)
     yield Condition("p is not sorted", lambda t: list(t.case.p) != sorted(t.case.p))
-    yield Condition("m is 1", lambda t: t.case.m == 1)
     for bound in (1e-3, 1e-6, 1e-9, 1e-14):
         yield Condition(f"a p-value is below {bound:g}", partial(_has_below, bound))
     for ratio in (4, 15, 100, 10**5):
         yield Condition(f"weights differ {ratio:,}-fold or more", partial(_is_uneven, ratio))
     for m in range(3, MAX_M + 1):
-        yield Condition(f"m is {m} or more", partial(_has_at_least, m))
+        yield Condition(f"m is {m} or more", partial(_has_size, range(m, MAX_M + 1)))
+    for m in range(1, MAX_M):
+        yield Condition(f"m is {m}", partial(_has_size, range(m, m + 1)))
 
 
 def _has_below(bound: float, trial: Trial) -> bool:
@@ -91,8 +101,8 @@ def _is_uneven(ratio: int, trial: Trial) -> bool:
     return _unevenness(trial.case) >= ratio
 
 
-def _has_at_least(m: int, trial: Trial) -> bool:
-    return trial.case.m >= m
+def _has_size(sizes: range, trial: Trial) -> bool:
+    return trial.case.m in sizes
 
 
 def separate(
@@ -107,19 +117,30 @@ def separate(
         for condition in _conditions()
         if crash or not condition.crashes_only
     }
-    earlier: list[Condition] = []
-    while wrong:
-        condition = _sole_condition(meeting, wrong, left) or _part_condition(meeting, wrong, left)
+    parts = list(_parts(meeting, wrong, left))
+    if parts and parts[-1] is None:
+        # A fault that can strike anywhere may be behind the other nameless parts as well.
+        parts = [condition for condition in parts if condition is None or condition.kind]
+    for place, condition in enumerate(parts):
         met = meeting[condition] & left if condition else left
         own = [population[k] for k in sorted(wrong & met)]
         evidence = f"It happens in {len(own):,} of {counted(len(met), 'case')}"
         if condition:
-            alone = ", and in no other" if wrong <= met and not earlier else ""
-            evidence += f" where {condition.text}{alone}"
-        shows = partial(_shows, symptom, condition, tuple(earlier))
+            evidence += f" where {condition.text}{'' if parts[1:] else ', and in no other'}"
+        shows = partial(_shows, symptom, condition, list(filter(None, parts[:place])))
         yield Fault(_kind(kind, condition, len(own) / len(met)), own, shows, evidence + ".")
+        left = left - met
+
+
+def _parts(
+    meeting: dict[Condition, set[int]], wrong: set[int], left: set[int]
+) -> Iterator[Condition | None]:
+    """Conditions that between them hold in every wrong case. None stands for all the rest."""
+    while wrong:
+        condition = _sole_condition(meeting, wrong, left) or _part_condition(meeting, wrong, left)
+        yield condition
+        met = meeting[condition] if condition else left
         wrong, left = wrong - met, left - met
-        earlier += [condition] if condition else []
 
 
 def _kind(general: Kind, condition: Condition | None, share: float) -> Kind:

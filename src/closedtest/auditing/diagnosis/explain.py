@@ -1,4 +1,4 @@
-"""Find the known faults that reproduce the code's answers, and test them against all the results."""
+"""Find the known faults that reproduce the code's answers, and test them on all the results."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -50,7 +50,7 @@ class Explanation:
         sensitive = self.variant.order != "restored" or self.variant.procedure.test.ties
         if sensitive and not is_plain(trial.case):
             return True
-        wrong_anyway = self.variant.deviates(trial, self.judge)
+        wrong_anyway = self.variant.deviates(trial, self.judge, at_threshold=True)
         return wrong_anyway or (_misjudged(trial) and self.variant.predicts(trial, self.judge))
 
 
@@ -68,7 +68,7 @@ def explain(trials: Sequence[Trial], judge: Judge) -> Explanation:
     correct = Variant(judge.procedure)
     plain = [t for t in trials if not t.answer.failure and is_plain(t.case)]
     wrong = [trial for trial in plain if _misjudged(trial)]
-    if not wrong:
+    if not wrong or sum(t.answer.failure is None for t in trials) < len(trials) / 4:
         return Explanation(correct, judge, [])
     digits = _digits_kept(trials) if judge.digits is None else None
     lenient = judge if digits is None else replace(judge, digits=digits)
@@ -157,9 +157,9 @@ def _faults(
         shows = partial(_needs, variant, variant.switched(name, getattr(correct, name)), lenient)
         which = {"procedure": f"It is {variant.procedure.name}. ", "alpha": f"It is {value}. "}
         evidence = (
-            f"{which.get(name, '')}{'Code with this fault' if len(names) == 1 else 'Code with these faults together'} "
-            f"gives the same wrong answer in {len(reproduced):,} of the "
-            f"{counted(total, 'case')} without ties or zeros where it matters."
+            f"{which.get(name, '')}{'With the other faults, this' if names[1:] else 'This'} "
+            f"predicts the very answer in {len(reproduced):,} of the {counted(total, 'case')} "
+            "where it would show (leaving out ties and zeros)."
         )
         if own := list(filter(shows, reproduced)):
             yield Fault(kind, own, shows, evidence)
@@ -180,7 +180,7 @@ def _digits_kept(trials: Sequence[Trial]) -> int | None:
     most = 0
     for trial in trials:
         for value in () if trial.answer.failure else trial.answer.adjusted or ():
-            most = max(most, decimals(float(value)) if abs(value) <= 1 else 0)
+            most = max(most, decimals(float(value)) if -1 <= value <= 1 else 0)
         if most > _MOST_ROUNDED:
             return None
     return most or None

@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 
 from closedtest.auditing.diagnosis.conditions import separate
-from closedtest.auditing.diagnosis.explain import explain
+from closedtest.auditing.diagnosis.explain import explain, is_plain
 from closedtest.auditing.diagnosis.fault import Fault
 from closedtest.auditing.judge import Judge, Trial
 from closedtest.auditing.kinds import Kind
@@ -22,9 +22,10 @@ def wrong_answer_faults(trials: Sequence[Trial], judge: Judge) -> list[Fault]:
     explanation = explain(trials, judge)
     faults = list(explanation.faults)
     left = [trial for trial in trials if not explanation.covers(trial)]
-    if not any(fault.kind == Kind.NOT_CAPPED for fault in faults):
-        faults += _plain_fault(Kind.NOT_CAPPED, partial(_only_uncapped, explanation.judge), left)
-    left = [trial for trial in left if not _only_uncapped(explanation.judge, trial)]
+    uncapped = partial(_only_uncapped, explanation.judge)
+    if any(uncapped(trial) and all(trial.case.w) for trial in left):  # not just p / 0
+        faults += _plain_fault(Kind.NOT_CAPPED, uncapped, left)
+        left = [trial for trial in left if not uncapped(trial)]
     if strict := _strict_comparison(left, judge):
         faults.append(strict)
         left = [trial for trial in left if trial.symptom != Kind.STRICT_COMPARISON]
@@ -33,7 +34,9 @@ def wrong_answer_faults(trials: Sequence[Trial], judge: Judge) -> list[Fault]:
     for kind, detail in symptoms:
 
         def shows(trial: Trial, symptom: tuple[Kind, str] = (kind, detail)) -> bool:
-            return trial.wrong and _symptom(trial) == symptom and not explanation.covers(trial)
+            known = strict is not None and strict.shows(trial)
+            same = trial.wrong and _symptom(trial) == symptom
+            return same and not known and not explanation.covers(trial)
 
         if [other for other in symptoms if other[0] == kind].index((kind, detail)) < _MOST_ERRORS:
             faults += map(_renamed, separate(shows, kind, left))
@@ -70,25 +73,24 @@ def _symptom(trial: Trial) -> tuple[Kind, str]:
 
 def _only_uncapped(judge: Judge, trial: Trial) -> bool:
     """Whether capping the code's values at 1 would make them right."""
-    if trial.symptom != Kind.WRONG_ADJUSTED or max(trial.answer.adjusted or ()) <= 1:
+    values = trial.answer.adjusted or ()
+    if trial.symptom != Kind.WRONG_ADJUSTED or max(values) <= 1:
         return False
-    capped = replace(trial.answer, adjusted=tuple(min(x, 1) for x in trial.answer.adjusted or ()))
-    right = [float(value) for value in trial.closure.adjusted]
-    zero_weight = any(x > 1 and not w for x, w in zip(trial.answer.adjusted or (), trial.case.w))
-    return not zero_weight and not judge.wrong_values(trial.case, capped, right)
+    capped = replace(trial.answer, adjusted=tuple(min(x, 1.0) for x in values))
+    return not judge.wrong_values(trial.case, capped, list(map(float, trial.closure.adjusted)))
 
 
 def _strict_comparison(trials: Sequence[Trial], judge: Judge) -> Fault | None:
     """Supported only if equality alone is at fault: below the threshold, the code rejects."""
 
     def loses_below(trial: Trial) -> bool:
-        i = trial.hypothesis
+        i, case = trial.hypothesis, trial.case
         lost = trial.symptom == Kind.WRONG_DECISION and trial.expected[i]
-        return lost and not trial.case.has_zero and trial.closure.largest[i] != trial.alpha
+        return lost and case.m <= small and case.has_equal_weights and is_plain(case)
 
     own = [trial for trial in trials if trial.symptom == Kind.STRICT_COMPARISON]
-    smallest = min((trial.case.m for trial in own), default=0)
-    if not own or any(loses_below(trial) for trial in trials if trial.case.m == smallest):
+    small = max(min((trial.case.m for trial in own), default=0), 2)
+    if not own or any(map(loses_below, trials)):
         return None
     exact = sum(
         any(judge.is_exact_threshold(t.closure, t.case, i) for i in range(t.case.m))
@@ -96,7 +98,9 @@ def _strict_comparison(trials: Sequence[Trial], judge: Judge) -> Fault | None:
         if t.answer.rejected
     )
     evidence = f"It happens in {len(own):,} of {counted(exact, 'such case')}."
-    return Fault(own[0].symptom, own, lambda t: t.symptom == Kind.STRICT_COMPARISON, evidence)
+    return Fault(
+        Kind.STRICT_COMPARISON, own, lambda t: t.symptom == Kind.STRICT_COMPARISON, evidence
+    )
 
 
 def _renamed(fault: Fault) -> Fault:
@@ -109,7 +113,8 @@ def _renamed(fault: Fault) -> Fault:
 
 def _merged(faults: Sequence[Fault]) -> list[Fault]:
     """One fault can have several symptoms: a zero weight may give NaN here and an error there."""
-    named = (Kind.ZERO_P, Kind.ZERO_WEIGHT, Kind.CRASH_ALL, Kind.CRASH_NONE, Kind.WEIGHT_SUM)
+    named: tuple[Kind, ...] = (Kind.ZERO_P, Kind.ZERO_WEIGHT, Kind.CRASH_ALL, Kind.CRASH_NONE)
+    named += (Kind.WEIGHT_SUM, Kind.NOT_CAPPED)
     return [
         fault
         for fault in faults

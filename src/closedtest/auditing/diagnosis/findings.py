@@ -1,7 +1,7 @@
 """Findings: each fault shrunk, replayed in a fresh state, and checked by the reference closure."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,7 +9,8 @@ from closedtest.auditing.answer import Value
 from closedtest.auditing.candidates.base import Candidate
 from closedtest.auditing.case import Case, Domain, meant
 from closedtest.auditing.diagnosis.fault import Fault
-from closedtest.auditing.diagnosis.shrink import complexity, shrink
+from closedtest.auditing.diagnosis.shrink import SHRINK_SECONDS, complexity, shrink
+from closedtest.auditing.diagnosis.state import find_state
 from closedtest.auditing.judge import Judge, Trial
 from closedtest.auditing.kinds import EXPLANATIONS, Kind
 from closedtest.auditing.result import Finding
@@ -19,9 +20,7 @@ from closedtest.model.family import default_names
 from closedtest.model.graph import Graph
 from closedtest.model.verdict import Counterexample
 
-_SHRINK_SECONDS = 4.0
 _QUICK_TIMEOUT = 0.5
-_STATE_PROBES = 6
 _SHOWN_HISTORY = 3
 
 
@@ -37,61 +36,48 @@ class Reporter:
         if self.candidate is None:
             return self._finding(fault, trial, replayed=False)
         if fault.kind == Kind.TIMEOUT:
-            return self._finding(fault, self._smaller_hang(trial), replayed=True)
-        deadline = time.monotonic() + _SHRINK_SECONDS
-        run = lambda cases: self._run(cases, deadline)  # noqa: E731
-        for case in (shrink(trial, fault.shows, run, self.domain, deadline).case, trial.case):
+            return self._finding(fault, self._smaller_hang(trial, fault.shows), replayed=True)
+        deadline = time.monotonic() + SHRINK_SECONDS
+        for case in (self._shrunk(trial, fault.shows, deadline), trial.case):
             if fault.shows(again := self._alone(case)):
                 return self._finding(fault, again, replayed=True)
+        if trial.wrong and fault.kind not in (Kind.PRINTS, Kind.CHANGES_ARGUMENTS):
+            fault = replace(fault, kind=Kind.NOT_REPEATABLE)
         return self._finding(fault, trial, replayed=False)
 
     def state_finding(self, trials: Sequence[Trial]) -> Finding | None:
-        """Wrong answers that a fresh start does not repeat have no input to blame."""
-        wrong = [k for k, trial in enumerate(trials) if trial.wrong]
-        if self.candidate is None or not wrong:
+        if self.candidate is None:
             return None
-        probes = wrong[:: -(-len(wrong) // _STATE_PROBES)]
-        changed = (k for k in probes if not _same(self._alone(trials[k].case), trials[k]))
-        if (k := next(changed, None)) is None:
+        found = find_state(trials, self.candidate, self.judge, self.domain)
+        if found is None:
             return None
-        trial, history = self._with_history(trials[k], [t.case for t in trials[:k]])
-        if history is None:
-            evidence = "Asked again, it gave another answer."
-        else:
+        trial, history = found
+        evidence = "Asked again, it gave another answer."
+        if history is not None:
             evidence = f"It gives this answer after {counted(len(history), 'other call')}, "
             evidence += "and another answer in a fresh start."
-        fault = Fault(Kind.NOT_REPEATABLE, [trials[j] for j in wrong], lambda t: t.wrong, evidence)
+        wrong = [trial for trial in trials if trial.wrong]
+        fault = Fault(Kind.NOT_REPEATABLE, wrong, lambda trial: trial.wrong, evidence)
         shown = history if history and len(history) <= _SHOWN_HISTORY else []
         return self._finding(fault, trial, replayed=history is not None, history=shown)
 
-    def _with_history(self, trial: Trial, before: list[Case]) -> tuple[Trial, list[Case] | None]:
-        """The fewest earlier calls that bring the wrong answer back, if any do."""
-        assert self.candidate is not None
-        deadline = time.monotonic() + _SHRINK_SECONDS
-        suffixes = [before[-(2**n) :] for n in range(len(before).bit_length() + 1)]
-        for history in (before[:1], *suffixes) if before else ():
-            answers = self.candidate.ask_afresh([*history, trial.case], deadline)
-            if len(answers) > len(history):
-                again = self.judge.trial(trial.case, answers[-1])
-                if again.wrong and _same(again, trial):
-                    return again, history
-        return trial, None
+    def _shrunk(self, trial: Trial, shows: Callable[[Trial], bool], deadline: float) -> Case:
+        def run(cases: Sequence[Case]) -> list[Trial]:
+            assert self.candidate is not None
+            return list(map(self.judge.trial, cases, self.candidate.ask(cases, deadline)))
 
-    def _run(self, cases: Sequence[Case], deadline: float) -> list[Trial]:
-        assert self.candidate is not None
-        return list(map(self.judge.trial, cases, self.candidate.ask(cases, deadline)))
+        return shrink(trial, shows, run, self.domain, deadline).case
 
     def _alone(self, case: Case) -> Trial:
         assert self.candidate is not None
         return self.judge.trial(case, self.candidate.ask_afresh([case])[0])
 
-    def _smaller_hang(self, trial: Trial) -> Trial:
+    def _smaller_hang(self, trial: Trial, hangs: Callable[[Trial], bool]) -> Trial:
         """Shrink on a short leash, then confirm at the full time limit."""
         assert self.candidate is not None
-        hangs = lambda trial: trial.symptom == Kind.TIMEOUT  # noqa: E731
-        timeout, deadline = self.candidate.timeout, time.monotonic() + _SHRINK_SECONDS / 2
+        timeout, deadline = self.candidate.timeout, time.monotonic() + SHRINK_SECONDS / 2
         self.candidate.timeout = min(timeout, _QUICK_TIMEOUT)
-        case = shrink(trial, hangs, lambda c: self._run(c, deadline), self.domain, deadline).case
+        case = self._shrunk(trial, hangs, deadline)
         self.candidate.timeout = timeout
         again = trial if case == trial.case else self._alone(case)
         return again if hangs(again) else trial
@@ -108,15 +94,8 @@ class Reporter:
             cases=len(fault.trials),
             counterexample=_counterexample(trial, self.judge, history),
             replayed=replayed,
-            snippet=self.candidate and self.candidate.snippet([*history, trial.case]),
+            snippet=self.candidate.snippet([*history, trial.case]) if self.candidate else None,
         )
-
-
-def _same(again: Trial, trial: Trial) -> bool:
-    if again.answer.failure or trial.answer.failure:
-        return again.symptom in (trial.symptom, Kind.TIMEOUT)
-    before, now = trial.answer, again.answer
-    return (before.adjusted, before.rejected) == (now.adjusted, now.rejected)
 
 
 def _counterexample(trial: Trial, judge: Judge, history: Sequence[Case]) -> Counterexample:

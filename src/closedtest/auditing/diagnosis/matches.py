@@ -19,7 +19,7 @@ BY_RANKS = "by-ranks"
 def comparable(audited: Procedure, cases: Sequence[Case]) -> list[Procedure]:
     """The other built-in procedures that these cases are inputs to.
 
-    At equal weights several coincide, so those without weights come first: they are the plainer name.
+    At equal weights several coincide, so the plainer names, those without weights, come first.
     """
     equal = all(case.has_equal_weights for case in cases)
     others = [

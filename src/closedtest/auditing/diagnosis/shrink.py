@@ -11,12 +11,14 @@ from closedtest.auditing.judge import Trial
 
 _SIMPLE_P = (0.01, 0.02, 0.03, 0.04, 0.05, 0.1, 0.5, 1.0, 0.001)
 _BATCH = 24
+SHRINK_SECONDS = 4.0
 
 
 def complexity(case: Case) -> tuple[object, ...]:
     """What "simpler" means: fewer hypotheses, the usual level, fewer oddities, fewer digits."""
     edges = [edge for row in case.transitions or () for edge in row if edge]
-    weights = () if case.has_equal_weights else case.w
+    # Equal weights go without saying, except in a graph, where their digits reach the results.
+    weights = () if case.has_equal_weights and not case.transitions else case.w
     oddities = 0 in case.p, 0 in case.w, bool(weights)
     digits = sum(map(_length, (*case.p, *weights, *edges)))
     return case.m, case.alpha != USUAL_ALPHA, oddities, digits, case.p, case.w, edges

@@ -10,6 +10,7 @@ from functools import lru_cache
 from itertools import accumulate
 from typing import Any
 
+from closedtest.auditing.answer import Answer
 from closedtest.auditing.case import Case, Floats
 from closedtest.auditing.judge import Judge, Trial, tolerance, wrong_decisions
 from closedtest.closure.enumerate import exact_closure
@@ -46,18 +47,21 @@ class Variant:
             or wrong_decisions(trial.case, trial.answer, deciding, self.alpha or trial.case.alpha)
         )
 
-    def deviates(self, trial: Trial, judge: Judge) -> bool:
-        """Whether the variant's own answer is wrong, in what the code returns."""
-        case, right = trial.case, [float(value) for value in trial.closure.adjusted]
+    def deviates(self, trial: Trial, judge: Judge, *, at_threshold: bool = False) -> bool:
+        """Whether the variant is clearly wrong here, in what the code returns.
+
+        A decision that the closure puts on its threshold counts only with `at_threshold`.
+        """
+        case, right = trial.case, list(map(float, trial.closure.adjusted))
         adjusted, deciding = self._outputs(case)
-        alpha = self.alpha or case.alpha
-        own = replace(
-            trial.answer,
-            adjusted=trial.answer.adjusted and tuple(adjusted),
-            rejected=trial.answer.rejected
-            and tuple(value <= alpha * (1 + tolerance(case)) for value in deciding),
-        )
-        return not judge.agrees(case, own, right)
+        if trial.answer.adjusted and judge.wrong_values(case, Answer(tuple(adjusted)), right):
+            return True
+        if not trial.answer.rejected:
+            return False
+        expected = Answer(rejected=trial.expected)
+        differing = wrong_decisions(case, expected, deciding, self.alpha or case.alpha)
+        margin = case.alpha * tolerance(case)
+        return any(at_threshold or abs(right[i] - case.alpha) > margin for i in differing)
 
     def adjusted(self, case: Case) -> list[float]:
         return self._outputs(case)[0]

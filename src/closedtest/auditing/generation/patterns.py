@@ -164,7 +164,8 @@ THRESHOLD_PATTERNS = {
     "a step on its threshold": (0,),
     "a step just above its threshold": (mpq(1, 10**3), mpq(1, 10**6), mpq(1, 10**9)),
     "a step a hair above its threshold": (mpq(1, 10**12), mpq(2, 10**13)),
-    "a step just below its threshold": (mpq(-1, 10**3), mpq(-1, 10**6), mpq(-1, 10**12)),
+    "a step just below its threshold": (mpq(-1, 10**3), mpq(-1, 10**6), mpq(-1, 10**9)),
+    "a step a hair below its threshold": (mpq(-1, 10**12), mpq(-2, 10**13)),
 }
 
 

@@ -1,12 +1,11 @@
 """The cases of an audit, the most revealing first."""
 
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import chain, islice, product, zip_longest
 from random import Random
 
-from closedtest.auditing.case import Case, Domain
+from closedtest.auditing.case import USUAL_ALPHA, Case, Domain
 from closedtest.auditing.generation.drawn import drawn_cases
 from closedtest.auditing.generation.patterns import (
     P_PATTERNS,
@@ -16,25 +15,22 @@ from closedtest.auditing.generation.patterns import (
 )
 from closedtest.auditing.generation.systematic import largest_systematic_m, systematic_cases
 from closedtest.auditing.ties import MAX_ORDERS, order_count
-from closedtest.model.graph import Graph
 
 _PLAIN = "unequal weights"
 _ALL_PATTERNS = (*P_PATTERNS, *THRESHOLD_PATTERNS)
 _HYPOTHESIS_FROM = 1000  # a shorter audit is not worth starting Hypothesis for
-_HYPOTHESIS_SHARE = 20
+_HYPOTHESIS_SHARE = 20  # one case in so many
+_CHANCES = {1: 0.2, 2: 3, 3: 5, 4: 6, 5: 4, 6: 2}  # of each m in a random case; others have 1
 _BARREN = 5000  # so many unusable cases in a row mean that the domain has no more
 
 
 class Plan:
-    """The essential cases, which `holds` needs; then systematic and random ones; then Hypothesis."""
+    """The essential cases, which `holds` needs; systematic and random ones; then Hypothesis."""
 
     def __init__(self, domain: Domain, seed: int, count: int) -> None:
         self.domain, self.seed, self.count = domain, seed, count
         self._rng = Random(seed)
         self._seen: set[Case] = set()
-        self._on_graph = domain.procedure.needs_graph or isinstance(
-            domain.procedure.design([1]).weighting, Graph
-        )
         self.essential = list(islice(self._usable(self._essential()), count))
 
     def __iter__(self) -> Iterator[Case]:
@@ -46,7 +42,7 @@ class Plan:
             filter(None, chain.from_iterable(_zip_all(systematic, self._random())))
         )
         body = islice(mixed, self.count - drawn - len(self.essential))
-        last = self._usable(self._affordable(drawn_cases(self.domain, self.seed, drawn)))
+        last = self._usable(drawn_cases(self.domain, self.seed, drawn))
         return islice(chain(self.essential, body, last if drawn else (), mixed), self.count)
 
     def _usable(self, cases: Iterable[Case]) -> Iterator[Case]:
@@ -87,13 +83,9 @@ class Plan:
         for m in sizes[:2]:
             yield from systematic_cases(self.domain, m, self._rng) if m <= 2 else ()
 
-    def _cost(self, m: int) -> float:
-        """Roughly the time of one exact closure, in units that only their ratios give meaning."""
-        return float(2**m * m**2 if self._on_graph else min(2**m, 300) * m)
-
     def _random(self) -> Iterator[Case]:
         rng, sizes = self._rng, self.domain.sizes
-        chances = [min(m - 0.9, 3) ** 3 / self._cost(m) for m in sizes]
+        chances = [_CHANCES.get(m, 0.3 if self.domain.procedure.needs_graph else 1) for m in sizes]
         while True:
             m = rng.choices(sizes, chances)[0]
             patterns = THRESHOLD_PATTERNS if rng.random() < 0.4 else P_PATTERNS
@@ -106,18 +98,9 @@ class Plan:
     def _sibling(self, case: Case) -> Case:
         """Nearly the call before, which code that remembers it may confuse."""
         probes = "the previous case with one argument changed"
-        changed = [replace(case, p=case.p[::-1]), replace(case, alpha=case.alpha / 2)]
+        changed = [replace(case, p=case.p[::-1]), replace(case, alpha=USUAL_ALPHA)]
         changed += [replace(case, weights=case.weights[::-1])] if case.weights else []
         return replace(self._rng.choice(changed), probes=probes)
-
-    def _affordable(self, cases: Iterable[Case]) -> Iterator[Case]:
-        """Hypothesis draws large families more often than there is time to enumerate."""
-        spent: Counter[int] = Counter()
-        allowance = self._cost(self.domain.min_m + 6) * self.count / 200
-        for case in cases:
-            spent[case.m] += 1
-            if (spent[case.m] - 1) * self._cost(case.m) <= allowance:
-                yield case
 
 
 def _zip_all(systematic: Iterator[Case], random: Iterator[Case]) -> Iterator[tuple[Case, ...]]:

@@ -15,7 +15,7 @@ from closedtest.model.numbers import Number
 
 _FACTORS = (mpq(1), mpq(4, 5), mpq(6, 5), mpq(1, 4), mpq(4))
 # Dividing by these ends in a short decimal, so that a p-value can be exactly on its threshold.
-_TOTALS = (2, 4, 5, 8, 10, 16, 20)
+_TOTALS = (2, 4, 5, 8, 10, 16, 20, 25)
 _SIDES = ("below", "on", "above")
 
 
@@ -39,7 +39,8 @@ def largest_systematic_m(domain: Domain) -> int:
 def systematic_cases(domain: Domain, m: int, rng: Random) -> Iterator[Case]:
     """Each recipe, in every order of listing."""
     by_raw_p = domain.procedure.test.name != "bonferroni"
-    plan = list(product(_recipes(m, domain.weighted, by_raw_p), permutations(range(m))))
+    listings = product(_recipes(m, domain.weighted, by_raw_p), permutations(range(m)))
+    plan = list({_listing(*listing): listing for listing in listings}.values())
     rng.shuffle(plan)
     for (weights, steps), order in plan:
         frame = frame_for(domain, placed(weights, order), rng)
@@ -50,6 +51,12 @@ def systematic_cases(domain: Domain, m: int, rng: Random) -> Iterator[Case]:
         ties = "; a tie" if any(step.source != k for k, step in enumerate(steps)) else ""
         probes = f"steps {sides} their thresholds{ties}"
         yield Case(placed(p, order), frame.weights, frame.alpha, frame.transitions, probes)
+
+
+def _listing(recipe: Recipe, order: Sequence[int]) -> object:
+    """Orders that only swap hypotheses alike in weight and p-value make the same case."""
+    alike = list(zip(*recipe, strict=True))
+    return recipe, placed(alike, order)
 
 
 @cache

@@ -1,0 +1,78 @@
+"""Wrong answers that depend on earlier calls, so that no input alone is to blame."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from closedtest.auditing.candidates.base import Candidate
+from closedtest.auditing.case import Case, Domain
+from closedtest.auditing.diagnosis.shrink import SHRINK_SECONDS, complexity, shrink
+from closedtest.auditing.judge import Judge, Trial
+from closedtest.auditing.kinds import Kind
+
+_PROBES = 6
+
+
+def find_state(
+    trials: Sequence[Trial], candidate: Candidate, judge: Judge, domain: Domain
+) -> tuple[Trial, list[Case] | None] | None:
+    """A wrong answer that a fresh start does not repeat, with the calls that bring it back.
+
+    The calls are None if none were found, as for code that is random.
+    """
+    wrong = [k for k, trial in enumerate(trials) if trial.wrong]
+    wrong.sort(key=lambda k: complexity(trials[k].case))
+    for k in wrong[:: len(wrong) // _PROBES + 1]:
+        alone = judge.trial(trials[k].case, candidate.ask_afresh([trials[k].case])[0])
+        if not _same(alone, trials[k]):
+            replay = _Replay(candidate, judge, time.monotonic() + SHRINK_SECONDS)
+            history = replay.history(trials[k], [trial.case for trial in trials[:k]])
+            return replay.simplest(trials[k], history, domain) if history else trials[k], history
+    return None
+
+
+def _same(again: Trial, trial: Trial) -> bool:
+    before, now = trial.answer, again.answer
+    if before.failure or now.failure:
+        return now.failure in (before.failure, Kind.TIMEOUT)
+    return (before.adjusted, before.rejected) == (now.adjusted, now.rejected)
+
+
+@dataclass(frozen=True)
+class _Replay:
+    candidate: Candidate
+    judge: Judge
+    deadline: float
+
+    def _after(self, history: Sequence[Case], case: Case) -> Trial | None:
+        if time.monotonic() > self.deadline:
+            return None
+        answers = self.candidate.ask_afresh([*history, case], self.deadline)
+        return self.judge.trial(case, answers[-1]) if len(answers) > len(history) else None
+
+    def history(self, trial: Trial, before: list[Case]) -> list[Case] | None:
+        """Look further and further back, then halve for as long as the answer returns."""
+
+        def returns(history: list[Case]) -> bool:
+            again = self._after(history, trial.case)
+            return bool(history) and again is not None and again.wrong and _same(again, trial)
+
+        recent = (before[-(2**n) :] for n in range(len(before).bit_length() + 1))
+        history = next(filter(returns, recent), None)
+        while history and history[1:]:
+            middle = len(history) // 2
+            half = next(filter(returns, (history[:middle], history[middle:])), None)
+            if half is None:
+                break
+            history = half
+        return history
+
+    def simplest(self, trial: Trial, history: Sequence[Case], domain: Domain) -> Trial:
+        def run(cases: Sequence[Case]) -> list[Trial]:
+            return list(filter(None, (self._after(history, case) for case in cases)))
+
+        def shows(trial: Trial) -> bool:
+            alone = self._after([], trial.case) if trial.wrong else None
+            return alone is not None and not _same(alone, trial)
+
+        return shrink(trial, shows, run, domain, self.deadline)
