@@ -46,8 +46,10 @@ def together(*outcomes: Outcome, found: str = "") -> Outcome:
     verdict = overall(outcome.verdict for outcome in outcomes)
     sentences = [outcome.found for outcome in outcomes if outcome.verdict == verdict]
     if verdict == HOLDS:
-        sentences.append(found)
-    return Outcome(verdict, " ".join(dict.fromkeys(filter(None, sentences))))
+        return Outcome(verdict, found)
+    if len(sentences) > 2:
+        sentences[1:] = [f"Likewise for {len(sentences) - 1} more parts."]
+    return Outcome(verdict, " ".join(sentences).strip())
 
 
 def equal(what: str, got: object, expected: object) -> Outcome:

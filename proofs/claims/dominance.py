@@ -45,7 +45,7 @@ def whp_dominates() -> Outcome:
 
 
 @claim(
-    "Theorem 3.1, converse",
+    "Theorem 3.1, strictness",
     "WHP sometimes rejects a hypothesis that WAP keeps.",
     scope="one example",
     method="exact closure",

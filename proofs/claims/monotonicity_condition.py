@@ -58,7 +58,7 @@ def whp_levels() -> Outcome:
 @claim(
     "Proposition 3.3, Definition 3.2, reading 1",
     "WAP meets the condition if the member with the smallest p has its level w_i α / Σw, and the "
-    "rest have 0. These levels depend on the p-values.",
+    "rest have 0. These levels depend on the p-values. (The paper says that WAP fails.)",
     scope="all m",
     method="z3 and cvc5, from the axioms",
     recorded=HOLDS,
@@ -70,7 +70,7 @@ def level_for_the_smallest() -> Outcome:
 @claim(
     "Proposition 3.3, Definition 3.2, reading 2",
     "WAP meets the condition if every member has the level w_i α / Σw. These are WHP's levels, "
-    "of which WAP consults one.",
+    "of which WAP consults one. (The paper says that WAP fails.)",
     scope="all m",
     method="z3 and cvc5, from the axioms",
     recorded=HOLDS,
