@@ -14,6 +14,7 @@ _HOMES = {
     "cases": "auditing.api",
     "holm": "verifying.direct",
     "prove": "proving.api",
+    "recheck": "rechecking",
     "selftest": "qualifying.api",
     "shortcut": "verifying.direct",
     "simulate": "simulating.api",

@@ -29,12 +29,13 @@ def document(command: str, verdict: Verdict, **content: Any) -> dict[str, Any]:
 def checksum(content: Mapping[str, Any]) -> str:
     """Shows an edit that recomputing cannot, such as to a p-value that decides nothing.
 
-    It leaves out the versions, and the witnesses, of which several may be right. Numbers are
+    It leaves out the versions, and a hypothesis's witness, as several may be right. Numbers are
     hashed as floats, since editors rewrite 300.0 as 300.
     """
 
     def covered(node: dict[str, Any]) -> dict[str, Any]:
-        return {k: v for k, v in node.items() if k not in ("checksum", "software", "witness")}
+        free = ("witness",) if "adjusted" in node else ("checksum", "software")
+        return {key: value for key, value in node.items() if key not in free}
 
     plain = json.loads(json.dumps(content), parse_int=float, object_hook=covered)
     return hashlib.sha256(json.dumps(plain, sort_keys=True).encode()).hexdigest()

@@ -1,0 +1,31 @@
+"""`closedtest recheck`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from closedtest.cli import common
+
+
+def command(
+    file: Annotated[
+        Path,
+        typer.Argument(
+            metavar="RESULT.json", help="What a command printed with --json; - is standard input."
+        ),
+    ],
+    as_json: common.Json = False,
+) -> None:
+    """Is this stored result faithful? Redoes it with a separate, short checker.
+
+    It confirms the adjusted p-values, decisions and witnesses of verify, and the expected side of
+    the counterexamples of audit, prove and size. Status 0 means that the record is right, whatever
+    its own verdict.
+    """
+    from closedtest.rechecking import recheck
+    from closedtest.views.document import document
+
+    result = recheck(file)
+    fields = {name: value for name, value in vars(result).items() if name != "verdict"}
+    common.finish(document("recheck", result.verdict, **fields), str(result), as_json=as_json)
