@@ -123,7 +123,7 @@ def _recheck(change: dict[str, Any]) -> str:
         path.write_text(json.dumps(document), encoding="utf-8")
         command = [sys.executable, "-I", str(files("closedtest") / "checker.py"), str(path)]
         run = subprocess.run(command, capture_output=True, text=True, timeout=_CHECKER_SECONDS)
-    # Python's own status for a crash is 1 too.
-    if run.returncode not in _CHECKER_VERDICTS or "Traceback" in run.stderr:
+    # Python's own status for a crash is 1 too, so a refusal counts only with its reason.
+    if run.returncode not in _CHECKER_VERDICTS or (run.returncode and not run.stdout):
         raise Unsettled((run.stderr or run.stdout).strip().rpartition("\n")[2])
     return _CHECKER_VERDICTS[run.returncode]

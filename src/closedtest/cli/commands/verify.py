@@ -89,6 +89,7 @@ def command(
     from closedtest.views.verify_table import write_intersections
     from closedtest.views.verify_text import verify_text
 
+    report.check_output(context, "--html", html)
     reading = {
         "p_column": p_column,
         "weight_column": weight_column,
@@ -108,7 +109,6 @@ def command(
     if intersections is not None:
         check_writable(intersections, file, graph, *code)
         check_table_size(len(trial.p))
-    report.check_output(context, "--html", html)
     report.check_plot(context, plot, len(trial.p))
 
     with common.working("Intersections") as progress:
