@@ -141,6 +141,7 @@ def test_a_workbook_may_hold_the_trial_and_its_graph(workbook):
         (",A,B,C\nA,0,1,0\nB,1,0,0\n", 'no row for column "C"'),
         ("A,B,C\n0,1,0\n1,0,0\n", "the matrix is 2 by 3"),
         ("0,1\n0,1\n1,0\n", "the matrix is 3 by 2"),
+        (",A,B,C\n,-,-,-\n" + LABELLED, "row 2, column 1: the row has no name"),
         ("0,0\n0,0\n0,0\n", "the matrix is 3 by 2"),
         (BARE.replace("0.5,0,0", "0.5,0"), "row 3 is shorter"),
         (",A,B,C\n" + LABELLED.replace("0.5", "-0.5"), 'row 4, column "A": "-0.5" is not an edge'),

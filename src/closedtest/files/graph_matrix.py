@@ -133,7 +133,11 @@ def _label_column(table: Table, columns: Sequence[int]) -> int | None:
     """The column of row names: the first that holds no number, or else a numbering at the left."""
     for i in columns:
         cells = table.cells(i)
-        if all(cells) and not any(is_number(c) or c in NO_EDGE or c[0] == "=" for c in cells):
+        words = [cell for cell in cells if cell not in NO_EDGE and cell[0] != "="]
+        if 2 * len(words) > len(cells) and not any(map(is_number, words)):
+            for row in table.rows:
+                if row.cells[i] not in words:
+                    raise InputError(f"{table.where(row, i)}: the row has no name.")
             return i
     first = columns[0]
     corner = not table.header[first] or headings.name_rank(table.header[first]) is not None
