@@ -33,7 +33,7 @@ MAX_BRANCHES = 2000  # on one path
 _UNSTEADY = "The function took another course on the same input: it uses chance, or keeps state."
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Path:
     """The inputs that meet `conditions`, and what the function does on them.
 
@@ -46,6 +46,9 @@ class Path:
     result: Any = None
     error: str | None = None  # the exception that the function raises here
     lost: str | None = None  # a sentence: why nothing is known of this path
+
+
+EVERYWHERE = Path((), None)
 
 
 @dataclass(frozen=True)

@@ -94,5 +94,14 @@ class Prover:
     def on(self, path: Path) -> Formula:
         return all_of(self.space, (condition.formula for condition in path.conditions))
 
+    def region(self, paths: Sequence[Path]) -> Formula:
+        """Where one of the paths applies: as a plain conjunction, if one can be guessed."""
+        union, points = self.on_any(paths), [path.point for path in paths if path.point]
+        if len(paths) == 1:
+            return union
+        seen = dict.fromkeys(condition for path in paths for condition in path.conditions)
+        guess = all_of(self.space, (c.formula for c in seen if all(map(c.holds_at, points))))
+        return guess if self.lemma(z3.Xor(guess, union)) else union
+
     def on_any(self, paths: Sequence[Path]) -> Formula:
         return any_of(self.space, map(self.on, paths))

@@ -1,6 +1,9 @@
 """z3, behind a wrapper that cannot read "unknown" as "there is none"."""
 
+import math
+import operator
 from collections.abc import Iterable, Sequence
+from itertools import product, takewhile
 from typing import Any
 
 import z3
@@ -8,10 +11,13 @@ from gmpy2 import mpq
 
 from closedtest.model.numbers import Number
 from closedtest.proving.budget import Budget, Undecided
+from closedtest.proving.relaxation import Relaxation
 from closedtest.proving.terms import Formula, Space
 
 _DIGITS = 40  # of a model's irrational value
 _LONGEST_SECONDS = 10**6
+_SLACK_SECONDS = 0.5  # setting a time limit is slow, so it is renewed only this often
+_TURNS = [100_000 * 4**k for k in range(8)]
 
 
 def _array(formulas: Sequence[Formula]) -> Any:
@@ -39,31 +45,22 @@ class Solver:
     def __init__(self, space: Space, budget: Budget) -> None:
         self.space = space
         self.budget = budget
-        self._linear = z3.SimpleSolver(ctx=space.context)
-        self._linear.add(space.domain)
-        self._limit(self._linear)
-        self._last = self._linear
+        self._linear = _Stack(space, budget, space.domain)
+        self._last = self._linear.solver
+        self._relaxation = Relaxation(space)
+        self._relaxed = _Stack(space, budget, self._relaxation.facts, steps=_TURNS[2])
 
     def satisfiable(self, formulas: Sequence[Formula]) -> bool:
         """Yes or no. Anything else raises Undecided."""
         self.budget.check()
         if self.space.is_linear:
-            if self._limited_at - self.budget.left > 0.5:
-                self._limit(self._linear)
-            self._last = self._linear
-            context, solver = self.space.context.ref(), self._linear.solver
-            answer = z3.Z3_solver_check_assumptions(
-                context, solver, len(formulas), _array(formulas)
-            )
+            self._last, answer = self._linear.solver, self._linear.check(formulas)
         else:
-            self._last = z3.Tactic("qfnra-nlsat", self.space.context).solver()
-            self._limit(self._last)
-            self._last.add(all_of(self.space, [*self.space.domain, *formulas]))
-            answer = self._last.check().r
-        if answer not in (z3.Z3_L_TRUE, z3.Z3_L_FALSE):
+            answer = self._nonlinear(formulas)
+        if answer not in (z3.sat, z3.unsat):
             self.budget.check()
             raise Undecided(f"z3 answered unknown ({self._last.reason_unknown()}).")
-        return bool(answer == z3.Z3_L_TRUE)
+        return bool(answer == z3.sat)
 
     def values(self, unknowns: Sequence[Formula]) -> tuple[list[Number], bool]:
         """The model that was just found, and whether it is exact: an irrational is rounded."""
@@ -76,7 +73,52 @@ class Solver:
             values.append(mpq(z3.Z3_get_numeral_string(context, value.ast)))
         return values, is_exact
 
-    def _limit(self, solver: Any) -> None:
-        self._limited_at = self.budget.left
-        seconds = min(max(self._limited_at, 0), _LONGEST_SECONDS)
-        solver.set(timeout=int(1000 * seconds) + 20, ctrl_c=False)
+    def _nonlinear(self, formulas: Sequence[Formula]) -> Any:
+        """Each of z3's two methods stalls on problems that are easy for the other: take turns.
+
+        A turn is measured in z3's own steps, so that its answer does not depend on the machine.
+        """
+        space = self.space
+        if space.w and self._relaxed.check([*map(self._relaxation.of, formulas)]) == z3.unsat:
+            return z3.unsat
+        whole = all_of(space, (*space.domain, *formulas))
+        for steps, method in product(_TURNS, ("qfnra-nlsat", "smt")):
+            self.budget.check()
+            self._last = z3.Tactic(method, space.context).solver()
+            _limit(self._last, self.budget, rlimit=steps)
+            self._last.add(whole)
+            if (answer := self._last.check()) != z3.unknown:
+                return answer
+        return z3.unknown
+
+
+class _Stack:
+    """A z3 solver that keeps the formulas with which one query and the next both begin."""
+
+    def __init__(self, space: Space, budget: Budget, facts: list[Formula], steps: int = 0) -> None:
+        self.solver = z3.SimpleSolver(ctx=space.context)
+        self.solver.set(rlimit=steps)
+        self._facts, self._fact_count = facts, 0  # the list may grow
+        self._budget, self._limited_at = budget, math.inf
+        self._held: list[Formula] = []
+
+    def check(self, formulas: Sequence[Formula]) -> Any:
+        if self._limited_at - self._budget.left > _SLACK_SECONDS:
+            self._limited_at = self._budget.left
+            _limit(self.solver, self._budget)
+        if new := self._facts[self._fact_count :]:
+            self.solver.pop(len(self._held))
+            self.solver.add(new)
+            self._held, self._fact_count = [], len(self._facts)
+        same = sum(takewhile(bool, map(operator.is_, self._held, formulas)))
+        self.solver.pop(len(self._held) - same)
+        for formula in formulas[same:]:
+            self.solver.push()
+            z3.Z3_solver_assert(formula.ctx_ref(), self.solver.solver, formula.ast)
+        self._held = list(formulas)
+        return self.solver.check()
+
+
+def _limit(solver: Any, budget: Budget, **more: int) -> None:
+    seconds = min(max(budget.left, 0), _LONGEST_SECONDS)
+    solver.set(timeout=int(1000 * seconds) + 20, ctrl_c=False, **more)

@@ -3,25 +3,31 @@ summaries are combined by the closure principle."""
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache, partial
-from typing import Any
+from functools import cache, cached_property, lru_cache, partial
+from typing import Any, NamedTuple
 
 import z3
 
 from closedtest.model.exact_number import ExactNumber
 from closedtest.model.graph import Members
 from closedtest.procedures.local_tests import LocalTest
-from closedtest.procedures.procedure import Procedure
+from closedtest.procedures.procedure import Design, Procedure
 from closedtest.procedures.user_test import UserTest
 from closedtest.procedures.weightings import intersections
-from closedtest.proving.paths import Path
+from closedtest.proving.paths import EVERYWHERE, Path
 from closedtest.proving.prover import Prover
 from closedtest.proving.replay import reordered, reordered_graph
 from closedtest.proving.solver import all_of, any_of
 from closedtest.proving.terms import Formula, Term
+
+
+class _Part(NamedTuple):
+    within: Path | None  # the weights to which it applies, if not all
+    members: Members
+    shares: tuple[Any, ...]
 
 
 @dataclass(frozen=True)
@@ -30,6 +36,10 @@ class Summary:
 
     prover: Prover
     guards: dict[Term, Formula]
+
+    @cached_property
+    def rejects(self) -> Formula:
+        return self.below("<=", self.prover.alpha)
 
     def below(self, relation: str, bound: Term) -> Formula:
         """Where the local p-value is "<" or "<=" the bound."""
@@ -47,37 +57,49 @@ class SymbolicClosure:
     def __init__(self, prover: Prover, procedure: Procedure) -> None:
         self.prover, self.procedure = prover, procedure
         self.intersections = sorted(intersections(prover.space.m), key=len)
-        self.summary = cache(self._summary)
-        self.rejects_locally = cache(self._rejects_locally)
+        self._summary = cache(self._find_summary)
+        self._summaries: dict[tuple[_Part, ...], Summary] = {}
+        self._design = lru_cache(2)(self._fixed_design)
         self.rejects = cache(self._rejects)
         self.adjusted_is = cache(self._adjusted_is)
 
-    def shares(
-        self, members: Members, order: Members = ()
-    ) -> Iterator[tuple[Path, Members, tuple[Any, ...]]]:
+    def shares(self, members: Members, order: Members = ()) -> tuple[_Part, ...]:
         """For each range of weights: the members that have a share, and their shares."""
-        order = order or tuple(range(self.prover.space.m))
+        prover = self.prover
+        order = order or tuple(range(prover.space.m))
         places = tuple(k for k, i in enumerate(order) if i in members)
-        graph = reordered_graph(self.prover.question.graph, order)
 
-        def positive_shares(w: Sequence[Any]) -> list[tuple[int, Any]]:
-            design = self.procedure.design(w, graph)
+        def positive_shares(design: Design) -> list[tuple[int, Any]]:
             parts = design.parts(places, design.weighting.shares(places))
             return [pair for _, own, shares in parts for pair in zip(own, shares, strict=True)]
 
-        for path in self.prover.paths(positive_shares, reordered(self.prover.weights, order)):
-            if path.error:
-                raise RuntimeError(path.error)
-            own = tuple(order[int(place)] for place, _ in path.result)
-            yield path, own, tuple(share for _, share in path.result)
+        def part(path: Path | None, pairs: Sequence[Any]) -> _Part:
+            own = tuple(order[int(place)] for place, _ in pairs)
+            return _Part(path, own, tuple(share for _, share in pairs))
 
-    def _summary(self, members: Members, order: Members = ()) -> Summary:
+        if prover.question.weights is not None:
+            return (part(None, positive_shares(self._design(order))),)
+        weights = reordered(prover.weights, order)
+        paths = prover.paths(lambda w: positive_shares(self.procedure.design(w)), weights)
+        return tuple(part(path if path.conditions else None, path.result) for path in paths)
+
+    def _fixed_design(self, order: Members) -> Design:
+        graph = reordered_graph(self.prover.question.graph, order)
+        return self.procedure.design(reordered(self.prover.weights, order), graph)
+
+    def _find_summary(self, members: Members, order: Members) -> Summary:
+        parts = self.shares(members, order)
+        if parts not in self._summaries:
+            self._summaries[parts] = self._summarised(parts, order)
+        return self._summaries[parts]
+
+    def _summarised(self, parts: Sequence[_Part], order: Members) -> Summary:
         prover, test = self.prover, self.procedure.test
         function = _plain_function(test, prover.question.alpha)
         paths: dict[Term, list[Path]] = defaultdict(list)
-        for within, own, shares in self.shares(members, order):
+        for within, own, shares in parts:
             if not own:
-                paths[prover.space.constant(1)].append(within)
+                paths[prover.space.constant(1)].append(within or EVERYWHERE)
                 continue
             p = reordered(prover.space.p, own)
             for path in prover.paths(function, p, shares, within=within):
@@ -85,9 +107,9 @@ class SymbolicClosure:
         guards = {value: prover.on_any(its) for value, its in paths.items()}
         for value, guard in guards.items():
             prover.exclude(guard, prover.compare(value, "<", prover.space.constant(0)), order=order)
-        if 1 < len(guards) <= len(members) and self._is_plain_minimum(guards):
-            guards = dict.fromkeys(guards, prover.truth(True))
-        return Summary(prover, guards)
+        if 1 < len(guards) <= len(parts[0].members) and self._is_plain_minimum(guards):
+            return Summary(prover, dict.fromkeys(guards, prover.truth(True)))
+        return Summary(prover, {value: prover.region(its) for value, its in paths.items()})
 
     def _local_p(self, path: Path, order: Members) -> Term:
         """The path's answer, read as UserTest reads it."""
@@ -108,8 +130,8 @@ class SymbolicClosure:
             for value, guard in guards.items()
         )
 
-    def _rejects_locally(self, members: Members, order: Members = ()) -> Formula:
-        return self.summary(members, order).below("<=", self.prover.alpha)
+    def rejects_locally(self, members: Members, order: Members = ()) -> Formula:
+        return self._summary(members, order).rejects
 
     def _rejects(self, members: Members, order: Members = ()) -> Formula:
         """The closure principle: every intersection that holds the members is rejected."""
@@ -119,7 +141,7 @@ class SymbolicClosure:
     def _adjusted_is(self, i: int, value: Term) -> Formula:
         """Where `value` is the largest local p-value of the intersections with i, capped at 1."""
         prover, space = self.prover, self.prover.space
-        summaries = [self.summary(each, ()) for each in self._holding((i,))]
+        summaries = [self._summary(each, ()) for each in self._holding((i,))]
         reached = z3.Not(all_of(space, (summary.below("<", value) for summary in summaries)))
         not_passed = all_of(space, (summary.below("<=", value) for summary in summaries))
         capped, below_cap = (prover.compare(value, r, space.constant(1)) for r in ("==", "<"))

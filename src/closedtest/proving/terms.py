@@ -75,6 +75,7 @@ class Condition:
     def formula(self) -> Formula:
         if self.relation in ("<", ">", "!="):
             return z3.Not(self.negation.formula)
+        self.space.atoms.append(self)
         constant = self.polynomial.coeff(1)
         left = self.space.expression(self.polynomial - constant)
         return RELATIONS[self.relation](left, self.space.numeral(-constant))
@@ -100,6 +101,7 @@ class Space:
         names = [f"{letter}{i + 1}" for letter in "pw"[: 1 + free_weights] for i in range(m)]
         self.m = m
         self.is_linear = True  # so far
+        self.atoms: list[Condition] = []  # those that formulas are built from
         self.context = z3.Context()
         self.unknowns = [z3.Real(name, self.context) for name in names]
         self.domain = [bound for x in self.unknowns[:m] for bound in (x >= 0, x <= 1)]

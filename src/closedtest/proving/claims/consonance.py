@@ -3,19 +3,37 @@
 import z3
 
 from closedtest.closure.reference import local_p_values
+from closedtest.model.graph import Members
 from closedtest.model.numbers import fraction
 from closedtest.proving.prover import Prover
 from closedtest.proving.question import Question
 from closedtest.proving.replay import Case, Finding, closure_of, expected
+from closedtest.proving.solver import all_of
 from closedtest.proving.summaries import SymbolicClosure
 
 
 def prove(prover: Prover) -> str:
     closure = SymbolicClosure(prover, prover.question.procedure)
-    kept = [z3.Not(closure.rejects((i,))) for i in range(prover.space.m)]
-    for members in reversed(closure.intersections):
-        prover.exclude(closure.rejects(members), *(kept[i] for i in members))
+    if not all(_has_leader(closure, members) for members in closure.intersections):
+        kept = [z3.Not(closure.rejects((i,))) for i in range(prover.space.m)]
+        for members in reversed(closure.intersections):
+            prover.exclude(closure.rejects(members), *(kept[i] for i in members))
     return "Whenever the closure rejects an intersection, it rejects one of its members."
+
+
+def _has_leader(closure: SymbolicClosure, members: Members) -> bool:
+    """Whether a local rejection always carries over to all subsets that hold some one member.
+
+    That is enough, and easier to show. The leader of the whole family is rejected; so is the
+    leader of the rest; and so on, for as long as the rest holds a rejected intersection.
+    """
+    space = closure.prover.space
+    subsets = [each for each in closure.intersections if set(each) <= set(members)]
+    not_leading = (
+        z3.Not(all_of(space, (closure.rejects_locally(each) for each in subsets if i in each)))
+        for i in members
+    )
+    return closure.prover.lemma(closure.rejects_locally(members), *not_leading)
 
 
 def judge(question: Question, case: Case) -> Finding | None:

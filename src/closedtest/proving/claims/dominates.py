@@ -15,7 +15,7 @@ def prove(prover: Prover) -> str:
     theirs = SymbolicClosure(prover, question.against)
     # Dominance in every intersection is enough, and is much easier to show.
     if not all(
-        prover.lemma(theirs.rejects_locally(members, ()), z3.Not(ours.rejects_locally(members, ())))
+        prover.lemma(theirs.rejects_locally(members), z3.Not(ours.rejects_locally(members)))
         for members in ours.intersections
     ):
         for i in range(question.m):

@@ -17,7 +17,7 @@ from closedtest.procedures.loading import described
 from closedtest.procedures.local_tests import WAP, LocalTest
 from closedtest.procedures.user_test import UserTest
 from closedtest.proving.budget import Undecided
-from closedtest.proving.paths import Path, run_on_numbers
+from closedtest.proving.paths import EVERYWHERE, Path, run_on_numbers
 from closedtest.proving.prover import Prover
 from closedtest.proving.question import Question
 from closedtest.proving.replay import Case, Finding, closure_of, expected, is_tiny, reordered
@@ -70,14 +70,14 @@ def _assignments(closure: SymbolicClosure, members: Members) -> _Assignments:
     paths: dict[tuple[Term, ...], list[Path]] = defaultdict(list)
     for within, own, shares in closure.shares(members):
         if not own:
-            paths[(prover.space.constant(0),) * len(members)].append(within)
+            paths[(prover.space.constant(0),) * len(members)].append(within or EVERYWHERE)
             continue
         for path in prover.paths(function, reordered(prover.space.p, own), shares, within=within):
             if not _are_levels(path.result, own):
                 prover.reject_path(path)
             given = dict(zip(own, path.result, strict=True))
             paths[tuple(prover.term(given.get(i, Fraction(0))) for i in members)].append(path)
-    return {levels: prover.on_any(its) for levels, its in paths.items()}
+    return {levels: prover.region(its) for levels, its in paths.items()}
 
 
 def _are_levels(answer: Any, own: Members) -> TypeGuard[tuple[Any, ...]]:
@@ -97,7 +97,7 @@ def _confirm_levels(closure: SymbolicClosure, members: Members, assignments: _As
             )
             for i, level in zip(members, levels, strict=True)
         )
-        differs = z3.Xor(any_of(space, within), closure.rejects_locally(members, ()))
+        differs = z3.Xor(any_of(space, within), closure.rejects_locally(members))
         negative = (prover.compare(level, "<", zero) for level in levels)
         wrong = (guard, any_of(space, (differs, *negative)))
         if not prover.lemma(*wrong):

@@ -21,15 +21,24 @@ from closedtest.proving.replay import (
     reordered_graph,
 )
 from closedtest.proving.summaries import SymbolicClosure
+from closedtest.proving.terms import Formula
 
 
 def prove(prover: Prover) -> str:
     closure = SymbolicClosure(prover, prover.question.procedure)
-    listed = {members: closure.rejects_locally(members, ()) for members in closure.intersections}
+    listed = {members: closure.rejects_locally(members) for members in closure.intersections}
+    same: set[tuple[int, int]] = set()
+
+    def is_same(a: Formula, b: Formula) -> bool:
+        key = a.get_id(), b.get_id()
+        if a.eq(b) or key in same or prover.lemma(z3.Xor(a, b)):
+            same.add(key)
+        return key in same
+
     for order in _orders(prover.question):
         # If no local decision changes, no decision does.
         pairs = ((a, closure.rejects_locally(members, order)) for members, a in listed.items())
-        if not all(a.eq(b) or prover.lemma(z3.Xor(a, b)) for a, b in pairs):
+        if not all(is_same(a, b) for a, b in pairs):
             for i in range(prover.space.m):
                 changed = z3.Xor(closure.rejects((i,)), closure.rejects((i,), order))
                 prover.exclude(changed, order=order)

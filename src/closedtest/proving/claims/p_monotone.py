@@ -33,7 +33,7 @@ def _prove_for(i: int, prover: Prover, closure: SymbolicClosure) -> None:
         return z3.substitute(formula, (p_i, q))
 
     # If no local test can lose its rejection, no hypothesis can.
-    local = (closure.rejects_locally(each, ()) for each in closure.intersections if i in each)
+    local = (closure.rejects_locally(each) for each in closure.intersections if i in each)
     if all(prover.lemma(is_lower, rejects, z3.Not(lowered(rejects))) for rejects in local):
         return
     counts = _at_least(prover, [closure.rejects((j,)) for j in range(space.m)])

@@ -52,9 +52,12 @@ def prove(prover: Prover) -> str:
             if answer is None:
                 prover.reject_path(path)
             kinds.add(answer.adjusted is None or question.procedure.test.decides)
-            prover.exclude(prover.on(path), any_of(prover.space, _errors(closure, answer)))
+            wrong = any_of(prover.space, _errors(closure, answer))
+            prover.exclude(*(condition.formula for condition in path.conditions), wrong)
         what = "decisions" if True in kinds else "adjusted p-values"
         sentences.append(f"{form.name} gives the closure's {what}.")
+    if _is_too_large_for_adjusted(question):
+        sentences.append("At this m, the adjusted p-values are not checked.")
     return " ".join(sentences)
 
 
@@ -137,11 +140,20 @@ def _forms(question: Question) -> list[Form]:
     procedure = question.procedure
     if question.shortcut is not None:
         return [Form(question.shortcut.name, partial(_users, question.shortcut, question))]
-    forms = [Form(f"The shortcut ({procedure.shortcut_name})", partial(_adjusted, question))]
+    forms = []
     if procedure.order is not None:
         forms.append(Form("The step-down rule", partial(_step_down, question)))
         forms.append(Form("The graph algorithm", partial(_graph_algorithm, question)))
+    if not _is_too_large_for_adjusted(question):
+        name = "The recursion" if forms else f"The shortcut ({procedure.shortcut_name})"
+        forms.append(Form(name, partial(_adjusted, question)))
     return forms
+
+
+def _is_too_large_for_adjusted(question: Question) -> bool:
+    """A built-in step-down has other forms, which give decisions on far fewer paths."""
+    is_step_down = question.shortcut is None and question.procedure.order is not None
+    return is_step_down and question.m > (4 if question.weights is None else 5)
 
 
 def _adjusted(question: Question, p: Sequence[Any], w: Sequence[Any]) -> Any:
