@@ -1,5 +1,7 @@
 """What every page holds, and the pages of audit, prove and size."""
 
+import csv
+import hashlib
 import json
 import re
 import shlex
@@ -7,6 +9,8 @@ import subprocess
 import sys
 
 import pytest
+
+import closedtest
 
 SECTIONS = ["verdict", "inputs", "results", "checks", "not-checked"]
 SECTIONS += ["environment", "reproduce", "sign-off"]
@@ -166,3 +170,16 @@ def test_size_cuts_a_long_table_and_keeps_the_worst(report):
     assert len(rows) == 25
     assert rows[0]["Worst dependence"] == "1/4 (0.2500)"  # 5 alpha
     assert "6 more rows" in page["results"].text
+
+
+def test_an_audit_of_a_file_names_it_with_its_hash(report, tmp_path):
+    rows = [row | {"adjusted": 1} for row in closedtest.cases("holm", cases=30)]
+    with (tmp_path / "results.csv").open("w", newline="") as stream:
+        writer = csv.DictWriter(stream, list(rows[0]))
+        writer.writeheader()
+        writer.writerows(rows)
+    _, page = report("audit", "--procedure", "holm", "--results", "results.csv")
+    assert page["verdict"].text.startswith("Verdict: refuted.")
+    assert (
+        hashlib.sha256((tmp_path / "results.csv").read_bytes()).hexdigest() in page["inputs"].text
+    )

@@ -145,3 +145,11 @@ def test_control_characters_are_spelled_out(report):
     _, page = report("verify", "--p", ".01,.02,.5", "--names", "a\u202eb,c\x07,d\udcff")
     rows = page["inputs"].tables("Raw p")[0]
     assert column(rows, "Hypothesis") == ["a\\u202eb", "c\\x07", "d\\udcff"]
+
+
+def test_a_long_witness_is_shown_as_a_run(report):
+    # Holm passes H1 at alpha/8, and stops at H2, so the other seven block each other.
+    _, page = report("verify", "--p", ".001" + ",.01" * 7, "--procedure", "holm")
+    assert column(page["results"].tables("Witness")[0], "Witness") == ["all 8"] + ["{H2 to H8}"] * 7
+    assert "blocked by {H2 to H8}" in page["results"].text
+    assert "The lattice is left out" in page["pictures"].text

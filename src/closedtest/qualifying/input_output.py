@@ -5,17 +5,19 @@ from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from closedtest.qualifying.known_answers import DIABETES_P, DIABETES_WEIGHTS, DIABETES_WHP, verified
+from closedtest.qualifying.known_answers import (
+    DIABETES_P,
+    DIABETES_WEIGHTS,
+    DIABETES_WHP,
+    commas,
+    verified,
+)
 from closedtest.qualifying.probe import Probe
 
+_TRIAL = zip(DIABETES_P.split(), DIABETES_WEIGHTS.split(), strict=True)
 _ROWS = [
-    ["hypothesis", "p", "weight"],
-    *(
-        [f"H{k}", f"0{p}", weight]
-        for k, (p, weight) in enumerate(
-            zip(DIABETES_P.split(), DIABETES_WEIGHTS.split(), strict=True), 1
-        )
-    ),
+    ("hypothesis", "p", "weight"),
+    *((f"H{k}", f"0{p}", w) for k, (p, w) in enumerate(_TRIAL, 1)),
 ]
 
 
@@ -43,7 +45,7 @@ def readers() -> Iterator[Probe]:
     )
     for kind, name, save in formats:
         scope = "the diabetes trial under whp, read from a temporary file"
-        yield Probe(f"read: {kind}", scope, DIABETES_WHP, partial(_read, name, save))
+        yield Probe(f"read: {kind}", scope, commas(DIABETES_WHP), partial(_read, name, save))
 
 
 def _read(name: str, save: Callable[[Path], None]) -> str:
@@ -53,7 +55,7 @@ def _read(name: str, save: Callable[[Path], None]) -> str:
     with TemporaryDirectory() as folder:
         save(Path(folder, name))
         trial = read_trial(Path(folder, name))
-    return " ".join(map(str, verify(trial.p, trial.weights, procedure="whp").adjusted))
+    return ", ".join(map(str, verify(trial.p, trial.weights, procedure="whp").adjusted))
 
 
 def reports() -> Iterator[Probe]:

@@ -1,4 +1,4 @@
-"""Answers from the paper, from outside implementations and from hand calculation. Alpha is 0.05."""
+"""Answers from the paper, from outside implementations and from the definitions. Alpha is 0.05."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -10,7 +10,7 @@ from closedtest.qualifying.probe import Probe, settled
 DIABETES_P, DIABETES_WEIGHTS = ".011 .023 .006 .018 .042 .088", "6 6 5 4 2 1"
 DIABETES_WHP = "209/6000 299/6000 18/625 299/6000 63/1000 11/125"
 _DIABETES_WAP = "209/6000 117/2000 18/625 117/2000 63/1000 11/125"
-_PAPER, _BY_HAND = "Li and Guo, arXiv:2604.20016", "worked out from the definition"
+_PAPER, _DERIVED = "Li and Guo, arXiv:2604.20016", "worked out from the definition"
 
 # The case, p, weights, and the adjusted p-values of WHP and of WAP.
 _PAPERS_CASES = (
@@ -39,13 +39,13 @@ _PLAIN_FAMILY = (".01 .014 .3", ".5 .3 .2")
 _OTHER_PROCEDURES = (
     ("holm", _PEERS_FAMILY, "9/200 9/200 827/5000", "R 4.2.2"),
     ("hochberg", _PEERS_FAMILY, "3/100 3/100 827/5000", "R 4.2.2"),
-    ("hommel", (".05 .05 .05", "1 1 1"), "1/20 1/20 1/20", _BY_HAND),
+    ("hommel", (".05 .05 .05", "1 1 1"), "1/20 1/20 1/20", _DERIVED),
     ("graph-bonferroni", _PEERS_FAMILY, "1/20 1/20 827/5000", "graphicalMCP 0.2.8"),
     ("graph-simes", _PEERS_FAMILY, "3/80 3/74 827/5000", "graphicalMCP 0.2.8"),
-    ("bonferroni", _PLAIN_FAMILY, "1/50 7/150 1", _BY_HAND),
-    ("holm-equal-edges", _PLAIN_FAMILY, "1/50 7/275 3/10", _BY_HAND),
-    ("fixed-sequence", _PLAIN_FAMILY, "1/100 7/500 3/10", _BY_HAND),
-    ("fallback", _PLAIN_FAMILY, "1/50 1/50 3/10", _BY_HAND),
+    ("bonferroni", _PLAIN_FAMILY, "1/50 7/150 1", _DERIVED),
+    ("holm-equal-edges", _PLAIN_FAMILY, "1/50 7/275 3/10", _DERIVED),
+    ("fixed-sequence", _PLAIN_FAMILY, "1/100 7/500 3/10", _DERIVED),
+    ("fallback", _PLAIN_FAMILY, "1/50 1/50 3/10", _DERIVED),
 )
 _EPSILON_GRAPH = [[0, "1-eps", "eps"], ["1-eps", 0, "eps"], [1, 0, 0]]
 # The local test, a procedure that uses it, weights, and the size: independent, then at its worst.
@@ -64,21 +64,26 @@ def verified(p: str, weights: str, **options: Any) -> Any:
     return verify(p.split(), weights.split(), **options)
 
 
+def commas(numbers: str) -> str:
+    """The tables above part their numbers with spaces, and a report with commas."""
+    return ", ".join(numbers.split())
+
+
 def _adjusted(p: str, weights: str, procedure: str, **options: Any) -> str:
     try:
         result = verified(p, weights, procedure=procedure, **options)
     except InputError:
         return "refused"
-    values = " ".join(map(str, result.adjusted))
+    values = ", ".join(map(str, result.adjusted))
     return values if settled(result) == "holds" else f"{values}, but a cross-check fails"
 
 
 def _weighted_holm(cases: Any, source: str) -> Iterator[Probe]:
     for name, p, weights, *answers in cases:
         for procedure, expected in zip(("whp", "wap"), answers, strict=True):
-            scope = f"p = {p}; weights {weights}; {source}"
+            scope = f"p = {commas(p)}; weights {commas(weights)}; {source}"
             observe = partial(_adjusted, p, weights, procedure)
-            yield Probe(f"{procedure}: {name}", scope, expected, observe)
+            yield Probe(f"{procedure}: {name}", scope, commas(expected), observe)
 
 
 def papers_examples() -> Iterator[Probe]:
@@ -86,9 +91,9 @@ def papers_examples() -> Iterator[Probe]:
 
 
 def hard_cases() -> Iterator[Probe]:
-    yield from _weighted_holm(_HARD_CASES, _BY_HAND)
+    yield from _weighted_holm(_HARD_CASES, _DERIVED)
     for p, expected in ((".035", "rejected"), (".035000000000000000001", "not rejected")):
-        scope = f"p = {p} .5; weights .7 .3; the level of H1 is .035"
+        scope = f"p = {p}, .5; weights .7, .3; the level of H1 is .035"
         yield Probe(f"whp: the decision at p = {p}", scope, expected, partial(_decision, p))
 
 
@@ -100,16 +105,16 @@ def _decision(p: str) -> str:
 def other_procedures() -> Iterator[Probe]:
     for procedure, (p, weights), expected, source in _OTHER_PROCEDURES:
         graph = _PEERS_GRAPH if procedure.startswith("graph") else None
-        scope = f"p = {p}; weights {weights}; {_rows(graph)}{source}"
+        scope = f"p = {commas(p)}; weights {commas(weights)}; {_rows(graph)}{source}"
         observe = partial(_adjusted, p, weights, procedure, transitions=graph)
-        yield Probe(f"{procedure}: adjusted p-values", scope, expected, observe)
-    for epsilon in ("1e-12", None):
+        yield Probe(f"{procedure}: adjusted p-values", scope, commas(expected), observe)
+    for epsilon in ("1e-12", None):  # H3 alone has a share of exactly 1, which floats miss
         p, weights = ".01 .01 .05", ".5 .5 0"
         options = {"transitions": _EPSILON_GRAPH, "epsilon": epsilon}
         yield Probe(
             f"graph-bonferroni: eps {f'= {epsilon}' if epsilon else 'in the limit'}",
-            f"p = {p}; weights {weights}; {_rows(_EPSILON_GRAPH)}the share of H3 alone is 1",
-            "1/50 1/50 1/20",
+            f"p = {commas(p)}; weights {commas(weights)}; {_rows(_EPSILON_GRAPH)}{_DERIVED}",
+            "1/50, 1/50, 1/20",
             partial(_adjusted, p, weights, "graph-bonferroni", **options),
         )
 
@@ -124,7 +129,7 @@ def larger_family() -> Iterator[Probe]:
     scope = "p = k/1000 for k = 1 to 16; the running maximum of (17 - k) k/1000"
     for procedure in ("whp", "holm-equal-edges"):
         observe = partial(_adjusted, p, "1 " * 16, procedure)
-        yield Probe(f"{procedure}: 65,535 intersections", scope, expected, observe)
+        yield Probe(f"{procedure}: 65,535 intersections", scope, commas(expected), observe)
 
 
 def dissonance() -> Iterator[Probe]:
@@ -138,14 +143,14 @@ def dissonance() -> Iterator[Probe]:
         )
 
     expected = "the global intersection is rejected, with 0 hypotheses; consonance is refuted"
-    yield Probe("hommel: dissonance", f"p = .03 .03 .06; {_BY_HAND}", expected, observe)
+    yield Probe("hommel: dissonance", f"p = .03, .03, .06; {_DERIVED}", expected, observe)
 
 
 def sizes() -> Iterator[Probe]:
     for test, procedure, weights, expected in _SIZES:
-        scope = f"independent p-values, then the worst dependence; {_BY_HAND}"
+        scope = "the global test, under independence and then under the worst dependence"
         observe = partial(_size, procedure, weights)
-        yield Probe(f"size: {test}, weights {weights}", scope, expected, observe)
+        yield Probe(f"size: {test}, weights {commas(weights)}", scope, expected, observe)
 
 
 def _size(procedure: str, weights: str) -> str:

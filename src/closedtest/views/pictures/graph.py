@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MAX_EDGES = 30
+PANEL = 3.8  # the width that one graph needs
 _RADIUS = 0.19
 _LONGEST_EDGE_LABEL = 7
 _LABEL_SIZE = 7
@@ -98,11 +99,19 @@ def draw_graph(
     for i, place in enumerate(places):
         _draw_node(axes, place, tags[i], step, i)
         if i in step.remaining:
-            above = place.imag <= centre.imag + 0.01
-            spot = place + (_RADIUS + 0.1) * (-1j if above else 1j)
-            if len(tags) > 4 and abs(place.real - centre.real) > 1.3:
-                spot += math.copysign(0.16, place.real - centre.real)
-            write(axes, spot, compared(p[i], step.levels[i])[1], weight="bold", zorder=5)
+            level = compared(p[i], step.levels[i])[1]
+            write(
+                axes, place + _level_offset(place - centre, level), level, weight="bold", zorder=5
+            )
+
+
+def _level_offset(place: complex, level: str) -> complex:
+    """Above or below the node. At the sides it moves outwards, clear of the edges, if it can."""
+    room = PANEL / 2 - abs(place.real) - 0.04 * len(level)
+    across = min(0.16, room) if abs(place.real) > 1.3 else 0
+    return complex(
+        across * math.copysign(1, place.real), math.copysign(_RADIUS + 0.1, place.imag - 0.01)
+    )
 
 
 def _arc(a: complex, b: complex, two_way: bool, m: int) -> Arc:
@@ -121,11 +130,11 @@ def _label_spots(arcs: Sequence[Arc], labels: Sequence[str]) -> list[complex]:
     spots = [complex(arc.at(0.35)) for arc in arcs]
     for k in [*range(len(arcs))] * 3:  # later rounds let early labels make way
         choices = arcs[k].at(along)
-        cost = np.abs(along - 0.4)
+        cost = np.abs(along - 0.35)
         for other in range(len(arcs)):
             if other != k:
                 gaps = choices[:, None] - traces[other]
-                cost += 0.15 * _within(gaps, reach[k], _LINE / 2).sum(axis=1)
+                cost += 0.15 * _within(gaps, reach[k] + 0.02, _LINE * 0.7).sum(axis=1)
                 cost += 100 * _within(choices - spots[other], reach[k] + reach[other], _LINE)
         spots[k] = complex(choices[cost.argmin()])
     return spots

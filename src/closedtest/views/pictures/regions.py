@@ -6,6 +6,7 @@ from itertools import pairwise, product
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from closedtest.closure.enumerate import exact_closure
+from closedtest.model.display import brief
 from closedtest.model.numbers import fraction
 from closedtest.procedures.procedure import Design
 from closedtest.views.pictures.sheet import INK, MID, PALE, WIDTH, tags
@@ -45,12 +46,11 @@ def mesh(designs: Iterable[Design], alpha: Fraction) -> list[Triangle]:
 
 def decisions(design: Design, alpha: Fraction, triangles: Iterable[Triangle]) -> Decisions:
     """What the closure rejects at the centre of each triangle."""
-    return {
-        t: exact_closure(design, [(a + b + c) / 3 for a, b, c in zip(*t, strict=True)]).rejected(
-            alpha
-        )
-        for t in triangles
-    }
+    return {t: exact_closure(design, _centre(t)).rejected(alpha) for t in triangles}
+
+
+def _centre(triangle: Triangle) -> list[Fraction]:
+    return [(a + b + c) / 3 for a, b, c in zip(*triangle, strict=True)]
 
 
 def rejects_more(first: Decisions, second: Decisions) -> list[Triangle]:
@@ -132,7 +132,7 @@ def _draw_frame(
 ) -> None:
     top = float(reach(alpha) / alpha)
     ticks = [tick for tick in (0, 0.5, 1, 1.5) if tick <= top]
-    texts = [f"{tick * float(alpha):.3g}" for tick in ticks]
+    texts = [brief(Fraction(tick) * alpha) for tick in ticks]
     axes.set_xticks(ticks, texts, fontsize=8)
     axes.set_yticks(ticks, texts, fontsize=8)
     axes.set(xlim=(0, top), ylim=(0, top), aspect=1)

@@ -11,8 +11,15 @@ from closedtest.model.errors import InputError
 from closedtest.model.graph import Graph
 from closedtest.procedures.graph_algorithm import Step
 from closedtest.verifying.result import ProcedureResult
-from closedtest.views.pictures.graph import MAX_EDGES, all_edges, compared, draw_graph, positions
-from closedtest.views.pictures.sheet import MID, WIDTH, key, sheet, tags, write
+from closedtest.views.pictures.graph import (
+    MAX_EDGES,
+    PANEL,
+    all_edges,
+    compared,
+    draw_graph,
+    positions,
+)
+from closedtest.views.pictures.sheet import MID, key, sheet, tags, write
 from closedtest.views.plotting import label
 
 if TYPE_CHECKING:
@@ -25,7 +32,6 @@ LEGEND = (
     "Black: rejected at this step. Grey, with a thick rim: tested and not rejected. "
     "Dotted: rejected earlier.",
 )
-_PANEL = WIDTH / 2 + 0.2
 _TITLE, _MARGIN, _LINE = 0.45, 0.42, 0.16
 _KEY_CELLS = 80
 
@@ -76,12 +82,12 @@ def steps_figure(
     above = _TITLE + _MARGIN - min(heights)
     row = above + max(heights) + _MARGIN + 0.05
     top = _LINE * (len(heading) + 1) if heading else 0
-    with sheet(_PANEL * columns, top + row * -(-len(panels) // columns)) as (figure, axes):
+    with sheet(PANEL * columns, top + row * -(-len(panels) // columns)) as (figure, axes):
         for k, line in enumerate(heading, start=1):
             write(axes, 0.15 + 1j * _LINE * k, line, ha="left")
         for place, (result, k) in enumerate(panels):
             down, across = divmod(place, columns)
-            _panel(axes, _PANEL * (across + 0.5) + 1j * (top + row * down), above, result, k)
+            _panel(axes, PANEL * (across + 0.5) + 1j * (top + row * down), above, result, k)
     return figure
 
 

@@ -35,10 +35,16 @@ def check_entries(
 
 def _entry(check: Json, scope: str, example: Callable[[Json], Sequence[Block]]) -> Entry:
     if check["scope"] == "not run":
-        return Entry("not run", check["claim"], check["evidence"])
+        return Entry(
+            "not run", check["claim"], _capitalised(check["evidence"].removeprefix("Not run: "))
+        )
     own_scope = "" if check["scope"] == scope else check["scope"]
     blocks = example(check["counterexample"]) if check["counterexample"] else ()
     return Entry(check["verdict"], check["claim"], check["evidence"], own_scope, blocks)
+
+
+def _capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
 
 
 def counterexample(example: Json, names: Sequence[str], tested: str = "Code") -> list[Block]:

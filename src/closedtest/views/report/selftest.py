@@ -14,7 +14,7 @@ def selftest_page(document: Json) -> Page:
         checks += (Entry(c["verdict"], c["claim"], c["evidence"], c["scope"]) for c in own)
     inputs = (
         "Known answers and planted faults that ship with the package, at alpha = 0.05. "
-        "Each check states its own input, and where its expected answer comes from."
+        "Each check states its own input and its expected answer."
     )
     return Page(
         title=f"Self-test of closedtest {document['software']['closedtest']}",

@@ -48,10 +48,16 @@ def size_page(document: Json, question: Question) -> Page:
             *family_blocks(document),
         ],
         results=list(_results(document, alpha)),
-        checks=check_entries(document["checks"], "", example),
+        checks=check_entries(list(map(_with_evidence, document["checks"])), "", example),
         not_checked=document["not_checked"],
         pictures=list(question_pictures(question, question.weights)),
     )
+
+
+def _with_evidence(check: Json) -> Json:
+    if check["verdict"] != "holds" or check["evidence"]:
+        return check
+    return {**check, "evidence": "Each size in this scope is proved to be at most alpha."}
 
 
 def _size(value: Any) -> Probability:

@@ -31,9 +31,10 @@ def exact_list(texts: Iterable[str]) -> str:
 
 def listed(names: Sequence[str]) -> str:
     """Names, with a count in place of a long tail."""
+    comma = "; " if any("," in name for name in names) else ", "
     if len(names) <= _MAX_NAMES:
-        return ", ".join(names)
-    return f"{', '.join(names[: _MAX_NAMES - 2])} and {len(names) - _MAX_NAMES + 2} more"
+        return comma.join(names)
+    return f"{comma.join(names[: _MAX_NAMES - 2])} and {len(names) - _MAX_NAMES + 2} more"
 
 
 def braced(names: Sequence[str]) -> str:

@@ -4,6 +4,7 @@ import textwrap
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import partial
+from itertools import groupby
 
 from closedtest.model.display import brief, counted, rounded
 from closedtest.model.ranges import Range
@@ -33,7 +34,8 @@ from closedtest.views.report.values import (
 )
 
 _LONGEST_EXACT = 40
-_MAX_STEPS = 12
+_LONGEST_RUN = 5
+_MAX_ROWS = 12
 _SHARES = {
     "proportional": "in proportion to the weights",
     "fixed": "fixed, with nothing passed on",
@@ -142,15 +144,17 @@ def _results(result: Json, document: Json) -> Iterator[Block]:
         note += " Witnesses and steps take each range of p-values at its upper end."
     if any(name != tag for name, tag in short.items()):
         note += " Members are numbered as in the inputs."
+    elif len(short) > _LONGEST_RUN + 1:
+        note += ' A run of members ("to") follows the order of this table.'
     yield Table(["Hypothesis", "Raw p", "Adjusted p", "Exactly", "Decision", "Witness"], rows, note)
-    if reasons := _reasons(hypotheses):
-        yield cut_table(["Not rejected", "Why"], reasons)
+    if reasons := _reasons(hypotheses, short):
+        yield cut_table(["Not rejected", "Why"], reasons, _MAX_ROWS)
     if result["queries"]:
         header = ["Intersection", "Local p", "Closed p", "Decision", "False hypotheses"]
         yield cut_table(header, (_query(query, alpha) for query in result["queries"]))
     if result["steps"]:
         steps = (_step(k, step, hypotheses) for k, step in enumerate(result["steps"], start=1))
-        yield cut_table(["Step", "Tested", "p against its level", "Decision"], steps, _MAX_STEPS)
+        yield cut_table(["Step", "Tested", "p against its level", "Decision"], steps, _MAX_ROWS)
 
 
 def _design(result: Json) -> str:
@@ -178,7 +182,11 @@ def _short_names(result: Json) -> dict[str, str]:
 def _witness(members: Sequence[str], short: dict[str, str]) -> str:
     if len(members) == len(short) > 3:
         return f"all {len(short)}"
-    return "{" + ", ".join(short[name] for name in members) + "}"
+    parts = []
+    for held, names in groupby(short, key=lambda name: name in members):
+        run = [short[name] for name in names if held]
+        parts += [f"{run[0]} to {run[-1]}"] if len(run) > _LONGEST_RUN else run
+    return "{" + ", ".join(parts) + "}"
 
 
 def _adjusted(hypothesis: Json, alpha: Fraction) -> tuple[str, str]:
@@ -192,11 +200,13 @@ def _adjusted(hypothesis: Json, alpha: Fraction) -> tuple[str, str]:
     return " to ".join(shown), full if len(full) <= _LONGEST_EXACT else "see --json"
 
 
-def _reasons(hypotheses: Sequence[Json]) -> list[list[str]]:
+def _reasons(hypotheses: Sequence[Json], short: dict[str, str]) -> list[list[str]]:
     names: dict[str, list[str]] = {}
-    for hypothesis in hypotheses:
-        if hypothesis["reason"]:
-            names.setdefault(hypothesis["reason"], []).append(hypothesis["name"])
+    for h in hypotheses:
+        if h["reason"]:
+            in_full = "{" + ", ".join(h["witness"]) + "}"
+            reason = h["reason"].replace(in_full, _witness(h["witness"], short), 1)
+            names.setdefault(reason, []).append(h["name"])
     return [[listed(own), reason] for reason, own in names.items()]
 
 
