@@ -138,8 +138,7 @@ def first(test: str, w: Values, ties: str, p: Values) -> str:
 
 def local_p(test: str, w: Values, ties: str, p: Values) -> Fraction:
     if test in ("bonferroni", "wap"):
-        j = first(test, w, ties, p)
-        return p[j] / w[j]
+        return p[j := first(test, w, ties, p)] / w[j]
     order = sorted(w, key=p.__getitem__)
     if test == "simes":
         return min(p[i] / s for i, s in zip(order, accumulate(w[i] for i in order), strict=True))
@@ -300,8 +299,9 @@ def check_document(document: Any) -> str:
             check_result(result, document, f"results[{k}]")
     checks = [c for r in document.get("results", [document]) for c in r.get("checks", [])]
     seen = {check["verdict"] for check in checks if check["required"]}
+    seen |= {"refuted" for finding in document.get("findings", []) if finding["refutes"]}
     verdict = "refuted" if "refuted" in seen else "holds" if seen == {"holds"} else "undecided"
-    expect(document["verdict"], VERDICTS if command == "audit" else verdict, "verdict")
+    expect(document["verdict"], VERDICTS if command == "audit" and not seen else verdict, "verdict")
     if command == "verify":
         return "the adjusted p-values, decisions and witnesses are those of the closure"
     examples = [x["counterexample"] for x in document.get("findings", checks)]

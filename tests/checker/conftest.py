@@ -1,0 +1,9 @@
+import json
+from importlib.resources import files
+
+import pytest
+
+
+@pytest.fixture
+def schema():
+    return json.loads((files("closedtest") / "schema/result-1.json").read_text("utf-8"))
