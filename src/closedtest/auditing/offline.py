@@ -72,7 +72,7 @@ def read_results(table: Any, procedure: Procedure, reported: Sequence[str]) -> R
     """Check that the rows are a whole batch, unaltered, and read the results beside them."""
     rows, headings = _keyed(table)
     batch, count = _batch(rows, procedure)
-    columns = _result_columns(headings, reported)
+    columns = _result_columns(rows, headings, reported)
     grouped: dict[int, list[Row]] = defaultdict(list)
     for row in rows:
         grouped[_whole(row["case"], "case")].append(row)
@@ -139,13 +139,17 @@ def _batch(rows: Sequence[Row], procedure: Procedure) -> tuple[str, int]:
     return batches[0], int(match[2])
 
 
-def _result_columns(headings: Mapping[str, str], reported: Sequence[str]) -> list[str]:
+def _result_columns(
+    rows: Sequence[Row], headings: Mapping[str, str], reported: Sequence[str]
+) -> list[str]:
     added = [key for key in headings if not _OWN.fullmatch(key)]
     for name in reported:
         if _key(name) not in added:
             raise InputError(f"results: {quoted(name)} is not one of the columns that you added.")
     found = [_key(name) for name in reported]
-    found = found or [key for key in added if not _ROW_NUMBERS.fullmatch(key)]
+    if not found:
+        found = [key for key in added if not _ROW_NUMBERS.fullmatch(key)]
+        found = [key for key in found if named_role(key) or _has_results(rows, key)] or found
     if not found:
         raise InputError(
             "results: no column has been added. Add one of adjusted p-values, or of decisions."
@@ -157,7 +161,13 @@ def _result_columns(headings: Mapping[str, str], reported: Sequence[str]) -> lis
             f"results: the columns {names} could each be meant. Name the adjusted p-values, the "
             "decisions, or one of each, with --reported."
         )
-    return found
+    return sorted(found)
+
+
+def _has_results(rows: Sequence[Row], key: str) -> bool:
+    """As opposed to remarks."""
+    cells = (str(row[key]).strip().lower() for row in rows)
+    return any(cell in _WORDS or re.fullmatch(r"<?[\d.]*\d(e[+-]?\d+)?", cell) for cell in cells)
 
 
 def _check_roles(answers: Sequence[Answer], names: Sequence[str]) -> None:

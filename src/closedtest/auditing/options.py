@@ -62,5 +62,10 @@ def for_candidate(domain: Domain, candidate: Candidate) -> Domain:
             f"{domain.procedure.name} needs a graph, so the function needs the parameters "
             "weights and transitions. Give a wrapper of (p, weights, transitions)."
         )
+    if candidate.needs_graph and not domain.procedure.needs_graph:
+        raise InputError(
+            f"The function needs transitions, and {domain.procedure.name} takes none. Use "
+            "--procedure graph-bonferroni or graph-simes, or a wrapper that builds the graph."
+        )
     alpha = domain.alpha if "alpha" in candidate.takes else domain.alpha or USUAL_ALPHA
     return replace(domain, alpha=alpha, takes_weights="weights" in candidate.takes)

@@ -11,7 +11,7 @@ from closedtest.auditing.answer import Answer, Reader, Reply, failed
 from closedtest.auditing.candidates.process import Process, ending
 from closedtest.auditing.case import Case
 from closedtest.auditing.kinds import Kind
-from closedtest.model.errors import InputError
+from closedtest.model.errors import InputError, quoted
 
 LOADING_SECONDS = 30.0
 
@@ -20,6 +20,7 @@ class Candidate(ABC):
     language: str
     name: str
     takes: frozenset[str]  # which of "weights", "alpha" and "transitions" it is given
+    needs_graph = False
 
     def __init__(self, timeout: float) -> None:
         self.timeout = timeout
@@ -69,12 +70,12 @@ class Resident(Candidate):
         self._launch(process)
         self._process = process
         seconds = max(self.timeout, LOADING_SECONDS)
-        greeting = self._receive(seconds)
+        greeting, name = self._receive(seconds), quoted(self.name, 200)
         if greeting.get("failure") == Kind.TIMEOUT:
-            raise InputError(f"{self.name} did not load within {seconds:g} s (see --timeout).")
+            raise InputError(f"{name} did not load within {seconds:g} s (see --timeout).")
         if "failure" in greeting or "refusal" in greeting:
             self.close()
-            reason = greeting.get("refusal") or f"{self.name} did not load: {greeting['message']}."
+            reason = greeting.get("refusal") or f"{name} did not load: {greeting['message']}."
             raise InputError(reason)
         process.printed()
         return greeting

@@ -74,7 +74,7 @@ local(envir = new.env(parent = baseenv()), {
             invokeRestart("muffleMessage")
           }
         ),
-        error = function(e) c(failure = '"raises"', message = json_text(conditionMessage(e)))
+        error = function(e) c(failure = '"raises"', message = json_text(c("Error:", conditionMessage(e))))
       )
     )
     reply(fields, printed = if (length(printed)) json_text(printed) else '""')

@@ -2,6 +2,7 @@
 
 import faulthandler
 import gc
+import inspect
 import json
 import math
 import os
@@ -9,6 +10,7 @@ import signal
 import sys
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Set
+from contextlib import suppress
 from decimal import Decimal
 from numbers import Rational, Real
 from typing import Any
@@ -32,7 +34,8 @@ def serve(function: Callable[..., Any] | str, requests: int, replies: int) -> No
     import resource
 
     def reply(content: Reply) -> None:
-        sys.stdout.flush()
+        with suppress(ValueError):  # the code may have closed it
+            sys.stdout.flush()
         os.write(replies, json.dumps(content).encode() + b"\n")
 
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
@@ -42,7 +45,13 @@ def serve(function: Callable[..., Any] | str, requests: int, replies: int) -> No
         fitted = fit_signature(load_function(function) if isinstance(function, str) else function)
     except InputError as error:
         return reply({"refusal": str(error)})
-    reply({"positional": fitted.positional, "keywords": fitted.keywords})
+    reply(
+        {
+            "positional": fitted.positional,
+            "keywords": fitted.keywords,
+            "graph": _needs_graph(fitted),
+        }
+    )
     gc.freeze()  # statsmodels collects garbage on every call, which is slow in a large heap
     while True:
         if pid := os.fork():
@@ -54,6 +63,13 @@ def serve(function: Callable[..., Any] | str, requests: int, replies: int) -> No
                 os._exit(0)
             reply(_call(fitted, json.loads(line)))
         os.killpg(0, signal.SIGKILL)  # the audit is gone
+
+
+def _needs_graph(fitted: Fitted) -> bool:
+    if "transitions" not in fitted.takes:
+        return False
+    parameters = inspect.signature(fitted.function).parameters.values()
+    return any(x.name.lower() == "transitions" and x.default is x.empty for x in parameters)
 
 
 def _call(fitted: Fitted, request: dict[str, Any]) -> Reply:

@@ -31,6 +31,7 @@ class RFunction(Resident):
         others = greeting["parameters"][1:]
         self._keywords = {name: ROLES[name.lower()] for name in others if name.lower() in ROLES}
         self.takes = frozenset(("p", *self._keywords.values()))
+        self.needs_graph = "transitions" in greeting["required"]
         known = ("...", *self._keywords)
         unfilled = [name for name in others if name in greeting["required"] and name not in known]
         if unfilled or not greeting["parameters"]:

@@ -68,8 +68,12 @@ def _may_reject_none(trial: Trial) -> bool:
 def _conditions() -> Iterator[Condition]:
     yield Condition("a weight is 0", lambda t: 0 in t.case.w, Kind.ZERO_WEIGHT, 0.1)
     yield Condition("a p-value is 0", lambda t: 0 in t.case.p, Kind.ZERO_P, 0.25)
-    yield Condition("all are rejected", _may_reject_all, Kind.CRASH_ALL, 0.6, True)
-    yield Condition("none is rejected", _may_reject_none, Kind.CRASH_NONE, 0.6, True)
+    yield Condition(
+        "no adjusted p-value is above alpha", _may_reject_all, Kind.CRASH_ALL, 0.35, True
+    )
+    yield Condition(
+        "no adjusted p-value is below alpha", _may_reject_none, Kind.CRASH_NONE, 0.35, True
+    )
     yield Condition("the weights' float sum is not 1", _sum_misses_one, Kind.WEIGHT_SUM, 0.1, True)
     yield Condition(
         "the weights are unequal", lambda t: not t.case.has_equal_weights, Kind.WEIGHT_FORMULA, 0.3

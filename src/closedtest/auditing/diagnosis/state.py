@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from closedtest.auditing.candidates.base import Candidate
 from closedtest.auditing.case import Case, Domain
@@ -26,8 +26,10 @@ def find_state(
         alone = judge.trial(trials[k].case, candidate.ask_afresh([trials[k].case])[0])
         if not _same(alone, trials[k]):
             replay = _Replay(candidate, judge, time.monotonic() + SHRINK_SECONDS)
-            history = replay.history(trials[k], [trial.case for trial in trials[:k]])
-            return replay.simplest(trials[k], history, domain) if history else trials[k], history
+            history = replay.history(alone, [trial.case for trial in trials[:k]])
+            if history is None:
+                return trials[k], None
+            return replay.simplest(replay.seen[-1], history, domain), history
     return None
 
 
@@ -43,6 +45,7 @@ class _Replay:
     candidate: Candidate
     judge: Judge
     deadline: float
+    seen: list[Trial] = field(default_factory=list)  # the wrong answers that came back
 
     def _after(self, history: Sequence[Case], case: Case) -> Trial | None:
         if time.monotonic() > self.deadline:
@@ -50,12 +53,15 @@ class _Replay:
         answers = self.candidate.ask_afresh([*history, case], self.deadline)
         return self.judge.trial(case, answers[-1]) if len(answers) > len(history) else None
 
-    def history(self, trial: Trial, before: list[Case]) -> list[Case] | None:
-        """Look further and further back, then halve for as long as the answer returns."""
+    def history(self, alone: Trial, before: list[Case]) -> list[Case] | None:
+        """Look further and further back, then halve for as long as a wrong answer returns."""
 
         def returns(history: list[Case]) -> bool:
-            again = self._after(history, trial.case)
-            return bool(history) and again is not None and again.wrong and _same(again, trial)
+            again = self._after(history, alone.case) if history else None
+            if again is None or not again.wrong or _same(again, alone):
+                return False
+            self.seen.append(again)
+            return True
 
         recent = (before[-(2**n) :] for n in range(len(before).bit_length() + 1))
         history = next(filter(returns, recent), None)

@@ -167,6 +167,12 @@ THRESHOLD_PATTERNS = {
     "a step just below its threshold": (mpq(-1, 10**3), mpq(-1, 10**6), mpq(-1, 10**9)),
     "a step a hair below its threshold": (mpq(-1, 10**12), mpq(-2, 10**13)),
 }
+# A spreadsheet keeps too few digits for these.
+NEED_DIGITS = (
+    "p-values with many digits",
+    "a step a hair above its threshold",
+    "a step a hair below its threshold",
+)
 
 
 def patterned_case(domain: Domain, m: int, p_pattern: str, w_pattern: str, rng: Random) -> Case:

@@ -8,6 +8,7 @@ from random import Random
 from closedtest.auditing.case import USUAL_ALPHA, Case, Domain
 from closedtest.auditing.generation.drawn import drawn_cases
 from closedtest.auditing.generation.patterns import (
+    NEED_DIGITS,
     P_PATTERNS,
     THRESHOLD_PATTERNS,
     WEIGHT_PATTERNS,
@@ -17,7 +18,6 @@ from closedtest.auditing.generation.systematic import largest_systematic_m, syst
 from closedtest.auditing.ties import MAX_ORDERS, order_count
 
 _PLAIN = "unequal weights"
-_ALL_PATTERNS = (*P_PATTERNS, *THRESHOLD_PATTERNS)
 _HYPOTHESIS_FROM = 1000  # a shorter audit is not worth starting Hypothesis for
 _HYPOTHESIS_SHARE = 20  # one case in so many
 _CHANCES = {1: 0.2, 2: 3, 3: 5, 4: 6, 5: 4, 6: 2}  # of each m in a random case; others have 1
@@ -31,6 +31,8 @@ class Plan:
         self.domain, self.seed, self.count = domain, seed, count
         self._rng = Random(seed)
         self._seen: set[Case] = set()
+        self._p_patterns = self._writable(P_PATTERNS)
+        self._threshold_patterns = self._writable(THRESHOLD_PATTERNS)
         self.essential = list(islice(self._usable(self._essential()), count))
 
     def __iter__(self) -> Iterator[Case]:
@@ -44,6 +46,9 @@ class Plan:
         body = islice(mixed, self.count - drawn - len(self.essential))
         last = self._usable(drawn_cases(self.domain, self.seed, drawn))
         return islice(chain(self.essential, body, last if drawn else (), mixed), self.count)
+
+    def _writable(self, patterns: Iterable[str]) -> list[str]:
+        return [name for name in patterns if not (self.domain.portable and name in NEED_DIGITS)]
 
     def _usable(self, cases: Iterable[Case]) -> Iterator[Case]:
         barren = 0
@@ -71,12 +76,12 @@ class Plan:
     def _essential(self) -> Iterator[Case]:
         sizes = self.domain.sizes
         first = sorted(sizes, key=lambda m: (abs(m - 3), m))[:2]
-        for m, pattern in product(first, _ALL_PATTERNS):
+        for m, pattern in product(first, (*self._p_patterns, *self._threshold_patterns)):
             yield self._case(m, pattern)
         for m in sizes:
             yield self._case(m, "p-values close together")
             yield self._case(m, "small p-values", "equal weights")
-        for m, pattern in product(sizes[:4], THRESHOLD_PATTERNS):
+        for m, pattern in product(sizes[:4], self._threshold_patterns):
             yield self._case(m, pattern, "weights that are powers of 2")
         for m, pattern in product(first * 2, self._weight_patterns()):
             yield self._case(m, self._rng.choice(("small p-values", "all rejected")), pattern)
@@ -88,9 +93,9 @@ class Plan:
         chances = [_CHANCES.get(m, 0.3 if self.domain.procedure.needs_graph else 1) for m in sizes]
         while True:
             m = rng.choices(sizes, chances)[0]
-            patterns = THRESHOLD_PATTERNS if rng.random() < 0.4 else P_PATTERNS
+            patterns = self._threshold_patterns if rng.random() < 0.4 else self._p_patterns
             weights = rng.choice((_PLAIN, _PLAIN, *self._weight_patterns()))
-            case = patterned_case(self.domain, m, rng.choice(list(patterns)), weights, rng)
+            case = patterned_case(self.domain, m, rng.choice(patterns), weights, rng)
             yield case
             if rng.random() < 0.05:
                 yield self._sibling(case)

@@ -13,9 +13,9 @@ from closedtest.auditing.generation.patterns import frame_for, on_threshold_digi
 from closedtest.auditing.generation.thresholds import cut, thresholds
 from closedtest.model.numbers import Number
 
-_FACTORS = (mpq(1), mpq(4, 5), mpq(6, 5), mpq(1, 4), mpq(4))
+_FACTORS = (mpq(1), mpq(4, 5), mpq(6, 5), mpq(1, 4), mpq(4), mpq(2, 5))
 # Dividing by these ends in a short decimal, so that a p-value can be exactly on its threshold.
-_TOTALS = (2, 4, 5, 8, 10, 16, 20, 25)
+_TOTALS = (2, 4, 5, 8, 10, 16, 20)
 _SIDES = ("below", "on", "above")
 
 
@@ -47,7 +47,7 @@ def systematic_cases(domain: Domain, m: int, rng: Random) -> Iterator[Case]:
         levels = thresholds(domain.procedure, frame, order)
         exact = _p_values(steps, weights, levels)
         p = [cut(value, on_threshold_digits(domain)) for value in exact]
-        sides = ", ".join(_SIDES[side] for side in _sides(exact, levels))
+        sides = "/".join(_SIDES[side] for side in _sides(exact, levels))
         ties = "; a tie" if any(step.source != k for k, step in enumerate(steps)) else ""
         probes = f"steps {sides} their thresholds{ties}"
         yield Case(placed(p, order), frame.weights, frame.alpha, frame.transitions, probes)
