@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from numbers import Real
@@ -27,6 +28,7 @@ from closedtest.proving.claims.table import (
 from closedtest.proving.question import Code, Question, make_question
 from closedtest.proving.replay import Case, closure_of
 from closedtest.proving.result import Proof
+from closedtest.proving.watch import KEEPS_STATE, state
 
 DEFAULT_TIMEOUT = 300.0
 _TRIAL_SHARE = 0.1  # of the time, for trying the user's code on one ordinary input
@@ -80,9 +82,16 @@ def prove(
     chosen = named or [claim for claim in CLAIMS.values() if claim not in obstacles]
 
     budget = Budget(float(timeout))
+    states = {claim: state(narrowed(claim, question).code) for claim in chosen}
     with suppress(OutOfTime):
-        Budget(_TRIAL_SHARE * budget.left).run(partial(_check_answers, question))
+        question = Budget(_TRIAL_SHARE * budget.left).run(partial(_tried_out, question))
     checks, scripts = _settle(chosen, obstacles, question, budget, smt, progress)
+    for claim, check in checks.items():
+        if (
+            check.verdict == Verdict.HOLDS
+            and state(narrowed(claim, question).code) != states[claim]
+        ):
+            checks[claim] = replace(check, verdict=Verdict.UNDECIDED, evidence=KEEPS_STATE)
     left_out = {claim.name: why for claim, why in obstacles.items() if claim not in chosen}
     return Proof(
         tuple(checks[claim] for claim in chosen), left_out, scripts, question, float(timeout)
@@ -105,7 +114,7 @@ def _check_options(named: list[Claim], obstacles: dict[Claim, str], question: Qu
             raise InputError(f"{option} is for the claim {claim.name}. Name it, or name no claim.")
 
 
-def _check_answers(question: Question) -> None:
+def _tried_out(question: Question) -> Question:
     """Code that answers in the wrong form is unusable input, and no evidence against a claim."""
     p = tuple(question.alpha / (i + 3) for i in range(question.m))
     case = Case(p, question.weights or (Fraction(1),) * question.m)
@@ -115,7 +124,7 @@ def _check_answers(question: Question) -> None:
         except InputError as error:
             if error.__cause__ is None:  # otherwise it raised, which is a finding
                 raise
-    shortcut_claim.check_usable(question, case)
+    return shortcut_claim.tried_out(question, case)
 
 
 def _settle(

@@ -3,10 +3,9 @@
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
-from typing import Any
 
 from closedtest.model.display import counted
-from closedtest.model.verdict import Check, Verdict
+from closedtest.model.verdict import Check, Counterexample, Verdict
 from closedtest.proving.budget import Budget, OutOfTime, Undecided
 from closedtest.proving.claims.monotonicity_condition import NotItsLevels
 from closedtest.proving.claims.table import Claim
@@ -106,14 +105,15 @@ class Attempt:
         if self._prover and self._prover.lost:
             return str(self._prover.lost[0].lost)
         if isinstance(stop, OutOfTime):
-            return f"The time ran out after {counted(self.path_count, 'path')}: see --timeout."
+            paths = counted(self.path_count, "path")
+            return f"The time ran out after {paths}{stop.where}: see --timeout."
         return str(stop)
 
     def _refuted(self, case: Case, finding: Finding) -> Check:
         evidence = finding.sentence + _FLOAT_HINT * finding.is_tiny
         return self._check(Verdict.REFUTED, evidence, counterexample(self.question, case, finding))
 
-    def _check(self, verdict: Verdict, evidence: str, found: Any = None) -> Check:
+    def _check(self, verdict: Verdict, evidence: str, found: Counterexample | None = None) -> Check:
         return Check(self.claim.name, verdict, self.question.scope, found, evidence)
 
     def _waiting(self) -> None:

@@ -8,6 +8,8 @@ from collections.abc import Callable
 from concurrent.futures import Future, wait
 from typing import TypeVar
 
+from closedtest.proving.watch import running_line
+
 Result = TypeVar("Result")
 
 _POLL_SECONDS = 0.1
@@ -19,8 +21,9 @@ class Undecided(BaseException):
 
 
 class OutOfTime(Undecided):
-    def __init__(self) -> None:
+    def __init__(self, where: str = "") -> None:
         super().__init__("The time ran out.")
+        self.where = where  # the line of the user's code that was running, if any
 
 
 class Budget:
@@ -57,7 +60,8 @@ class Budget:
         worker.start()
         try:
             while not wait([outcome], min(_POLL_SECONDS, max(self.left, 0))).done:
-                self.check()
+                if self.left <= 0:
+                    raise OutOfTime(running_line(worker))
                 if waiting:
                     waiting()
         except BaseException:

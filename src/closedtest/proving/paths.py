@@ -8,8 +8,9 @@ The function is run once for each path. A run follows a point that is known to l
 and at each new comparison the solver says whether the other side can be reached too.
 """
 
+import math
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from numbers import Rational
@@ -27,7 +28,7 @@ from closedtest.proving.budget import Undecided
 from closedtest.proving.solver import Solver
 from closedtest.proving.symbolic import Symbolic, term_of
 from closedtest.proving.terms import Condition, Point, Space, Term
-from closedtest.proving.watch import Watch, place, state, tracing
+from closedtest.proving.watch import KEEPS_STATE, Watch, place, state, tracing
 
 MAX_BRANCHES = 2000  # on one path
 _UNSTEADY = "The function took another course on the same input: it uses chance, or keeps state."
@@ -77,7 +78,7 @@ def explore(
         run = _Run(solver, pending.pop(), pending)
         yield _replayed(run.path(watch, function, arguments), function, arguments)
     if state(function) != before:
-        raise Undecided("The function keeps state between calls.")
+        raise Undecided(KEEPS_STATE)
 
 
 class _Run:
@@ -92,22 +93,22 @@ class _Run:
         self._stopped: BaseException | None = None
 
     def path(self, watch: Watch, function: Callable[..., Any], arguments: Any) -> Path:
-        given = _given(arguments, lambda term: Symbolic(term, self))
+        given = _given(
+            arguments, lambda x: Symbolic(x, self) if type(x) is Term else ExactNumber(x)
+        )
         result = error = None
         try:
-            with watch.reporting(self._note):
+            with watch.reporting(self.note):
                 result = _plain(function(*given))
         except Undecided as stop:
             self._stopped = self._stopped or (None if self._lost else stop)
         except (Exception, SystemExit) as raised:
-            error = self._describe(raised)
+            error = described(raised)
         if self._stopped:
             raise self._stopped
         if len(self._trail) < len(self._start.trail):
             self._lost = self._lost or _UNSTEADY
-        if self._lost:
-            return Path(self._forks, self._point, lost=self._lost)
-        return Path(self._forks, self._point, result, error)
+        return Path(self._forks, self._point, result, error, self._lost)
 
     def decide(self, condition: Condition) -> bool:
         if condition in self._known:
@@ -131,17 +132,11 @@ class _Run:
         return taken is condition
 
     def lose(self, how: str) -> NoReturn:
-        self._note(how, sys._getframe())
+        self.note(how, sys._getframe())
         raise Undecided
 
-    def _note(self, how: str, frame: FrameType) -> None:
+    def note(self, how: str, frame: FrameType) -> None:
         self._lost = self._lost or f"The proof cannot follow {how}{place(frame)}."
-
-    def _describe(self, raised: BaseException) -> str | None:
-        try:
-            return described(raised)
-        except Undecided:  # its message holds a symbol
-            return None
 
     def _branch(self, condition: Condition) -> Condition:
         if len(self._trail) >= MAX_BRANCHES:
@@ -169,28 +164,30 @@ class _Run:
 
 
 def _replayed(path: Path, function: Callable[..., Any], arguments: Any) -> Path:
-    """The path, if exact numbers at its point do as the symbols did."""
+    """The path, if plain numbers at its point do as the symbols did."""
     point = path.point
-    if path.lost or point is None:
+    if point is None or (path.lost and not path.error):
         return path
     try:
-        result = _plain(function(*_given(arguments, lambda term: ExactNumber(term.at(point)))))
-        agree = path.error is None and result == value_at(path.result, point)
-    except (Exception, SystemExit):
-        agree = path.error is not None
-    if agree:
-        return path
+        result = run_on_numbers(function, *value_at(arguments, point))
+    except (Exception, SystemExit) as raised:
+        # An exception that numbers raise too is a finding, whatever was lost on the way to it.
+        if path.error:
+            return Path(path.conditions, point, error=described(raised))
+    else:
+        if not path.error and result == value_at(path.result, point):
+            return path
     seen = f" On symbols it raised {path.error}." if path.error else ""
-    lost = f"The function does not do on exact numbers what it did on symbols.{seen}"
+    lost = path.lost or f"The function does not do on numbers what it did on symbols.{seen}"
     return Path(path.conditions, point, lost=lost)
 
 
-def run_on_numbers(function: Callable[..., Any], *lists: Sequence[Fraction]) -> Any:
+def run_on_numbers(function: Callable[..., Any], *arguments: Any) -> Any:
     """The function's result, in a path's form: on exact numbers, or on floats if it needs them."""
     try:
-        return _plain(function(*([ExactNumber(x) for x in values] for values in lists)))
+        return _plain(function(*_given(arguments, ExactNumber)))
     except TypeError:
-        return _plain(function(*([float(x) for x in values] for values in lists)))
+        return _plain(function(*_given(arguments, float)))
 
 
 def value_at(result: Any, point: Point) -> Any:
@@ -199,15 +196,16 @@ def value_at(result: Any, point: Point) -> Any:
         return result.at(point)
     if isinstance(result, dict):
         return {key: value_at(item, point) for key, item in result.items()}
-    return tuple(value_at(item, point) for item in result) if type(result) is tuple else result
+    return (
+        tuple(value_at(item, point) for item in result) if type(result) in (tuple, list) else result
+    )
 
 
-def _given(value: Any, number: Callable[[Term], Any]) -> Any:
-    if isinstance(value, Term):
-        return number(value)
+def _given(value: Any, number: Callable[[Any], Any]) -> Any:
+    """Fresh arguments, since the function may change them."""
     if isinstance(value, list | tuple):
         return [_given(item, number) for item in value]
-    return ExactNumber(value) if type(value) is Fraction else value
+    return number(value) if isinstance(value, Term | Fraction) else value
 
 
 def _plain(value: Any) -> Any:
@@ -224,5 +222,5 @@ def _plain(value: Any) -> Any:
         return value
     try:
         return exact(value) if isinstance(value, float) else fraction(value)
-    except InputError:  # not finite
-        return value
+    except InputError:  # not finite; and as a float, nan would differ from itself in a replay
+        return "nan" if math.isnan(value) else value

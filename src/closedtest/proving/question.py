@@ -36,6 +36,7 @@ class Question:
     against: Procedure | None = None
     shortcut: Fitted | None = None  # the user's
     notes: tuple[str, ...] = ()
+    zero_one_decisions: bool = False  # the user's shortcut says 1 for "rejected"
 
     @property
     def m(self) -> int:
@@ -54,6 +55,12 @@ class Question:
         if any(procedure and procedure.test.ties for procedure in (self.procedure, self.against)):
             parts.append(f"ties {self.ties}")
         return "; ".join(parts)
+
+    @property
+    def code(self) -> list[Callable[..., Any] | None]:
+        """The functions that a verdict is about."""
+        tests = [each.test.function for each in (self.procedure, self.against) if each]
+        return [*tests, self.shortcut]
 
     def named(self, members: Members) -> list[str]:
         return [self.names[i] for i in members]

@@ -4,6 +4,7 @@ import math
 import numbers
 import sys
 from fractions import Fraction
+from types import FrameType
 from typing import Any, NoReturn, Protocol
 
 import numpy as np
@@ -13,6 +14,8 @@ from closedtest.proving.terms import RELATIONS, Condition, Space, Term
 from closedtest.proving.watch import is_users
 
 MAX_POWER = 64
+# Library functions that tell types apart for their caller: np.isscalar, and singledispatch's.
+_TYPE_TESTS = ("isscalar", "wrapper")
 
 
 class Run(Protocol):
@@ -23,8 +26,11 @@ class Run(Protocol):
     def decide(self, condition: Condition) -> bool:
         """Which way this run goes."""
 
+    def note(self, how: str, frame: FrameType) -> None:
+        """Record that the run no longer stands for every input on its path."""
+
     def lose(self, how: str) -> NoReturn:
-        """Record that the run no longer stands for every input on its path, and stop it."""
+        """Note that, and stop the run."""
 
 
 def _arithmetic(operation: str, *, swapped: bool = False) -> Any:
@@ -79,9 +85,17 @@ class Symbolic:
     __round__ = __floor__ = __ceil__ = _losing("rounding")
     __floordiv__ = __rfloordiv__ = __mod__ = __rmod__ = _losing("// or %")
     __divmod__ = __rdivmod__ = _losing("divmod")
-    __str__ = __repr__ = __format__ = __reduce_ex__ = _losing("a conversion to text")
+    __reduce_ex__ = _losing("pickling")
     __hash__ = _losing("hashing (a set, a dict key or a cache)")
     __rpow__ = _losing("its use as an exponent")
+
+    def __repr__(self) -> str:
+        # The run goes on, since this may be the message of an exception that is a finding.
+        self._run.note("a conversion to text", sys._getframe())
+        return "?"
+
+    def __format__(self, specification: str) -> str:
+        return repr(self)
 
     def __bool__(self) -> bool:
         return bool(self != 0)
@@ -145,10 +159,6 @@ class Symbolic:
     def _holds(self, a: Term, relation: str, b: Term) -> bool:
         condition = self._run.space.compare(a, relation, b)
         return condition if isinstance(condition, bool) else self._run.decide(condition)
-
-
-# Library functions that do nothing but tell types apart.
-_TYPE_TESTS = ("isscalar", "wrapper")
 
 
 def term_of(value: Symbolic) -> Term:

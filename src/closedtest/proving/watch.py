@@ -5,6 +5,7 @@ one: chance, the clock, `type()`, a library's refusal that is caught, and state 
 """
 
 import dis
+import gc
 import pickle
 import sys
 import sysconfig
@@ -12,8 +13,11 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache, partial
 from pathlib import Path
+from threading import Thread
 from types import CodeType, FrameType, FunctionType, MethodType, ModuleType
 from typing import Any
+
+KEEPS_STATE = "The code keeps state between calls, so it is not a function of its input alone."
 
 _PACKAGE = Path(__file__).parent.parent
 _STANDARD = Path(sysconfig.get_path("stdlib"))
@@ -44,6 +48,16 @@ def place(frame: FrameType | None) -> str:
     return f" ({Path(frame.f_code.co_filename).name}, line {frame.f_lineno})" if frame else ""
 
 
+def running_line(thread: Thread) -> str:
+    """The `place` of a thread, unless it is waiting for the solver."""
+    frame = sys._current_frames().get(thread.ident or 0)
+    while frame and not is_users(frame.f_code.co_filename):
+        if frame.f_code.co_name == "satisfiable":
+            return ""
+        frame = frame.f_back
+    return place(frame)
+
+
 class Watch:
     """Follows the user's code as it runs, and reports each suspect line that is reached."""
 
@@ -62,10 +76,11 @@ class Watch:
             return inside
 
         def inside(frame: FrameType, event: str, argument: Any) -> Any:
-            if event == "line" and (how := self._suspects[frame.f_code].get(frame.f_lineno)):
+            how = self._suspects[frame.f_code].get(frame.f_lineno) if event == "line" else None
+            if event == "exception" and issubclass(argument[0], TypeError):
+                how = "a call that takes floats only, or another TypeError"
+            if how and not _is_housekeeping(frame):
                 report(how, frame)
-            elif event == "exception" and issubclass(argument[0], TypeError):
-                report("a call that takes floats only, or another TypeError", frame)
             return inside
 
         with tracing(on_call):
@@ -80,6 +95,17 @@ def tracing(tracer: Any) -> Iterator[None]:
         yield
     finally:
         sys.settrace(previous)
+
+
+def _is_housekeeping(frame: FrameType | None) -> bool:
+    """Whether the garbage collector or an import, and not the function, is running this frame."""
+    callbacks = [getattr(callback, "__code__", None) for callback in gc.callbacks]
+    while frame and not Path(frame.f_code.co_filename).is_relative_to(_PACKAGE):
+        code = frame.f_code
+        if code in callbacks or code.co_name in ("__del__", "_find_and_load"):
+            return True
+        frame = frame.f_back
+    return False
 
 
 def _suspect_lines(frame: FrameType) -> Iterator[tuple[int, str]]:
@@ -148,7 +174,9 @@ def _parts(value: Any) -> list[Any] | None:
         return _attributes(value) if is_users(vars(value).get("__file__") or "<frozen") else []
     if isinstance(value, type):
         return [*_attributes(value), *value.__bases__] if _is_users_class(value) else []
-    return [kind, *_attributes(value)] if _is_users_class(kind) else None
+    if _is_users_class(kind):
+        return [kind, *_attributes(value)]
+    return [value.__wrapped__] if "__wrapped__" in getattr(value, "__dict__", ()) else None
 
 
 def _function_parts(function: FunctionType) -> list[Any]:

@@ -11,7 +11,7 @@ from typing import Any, TypeGuard
 import z3
 
 from closedtest.model.display import spelled
-from closedtest.model.errors import InputError
+from closedtest.model.errors import InputError, quoted
 from closedtest.model.graph import Members
 from closedtest.procedures.loading import described
 from closedtest.procedures.local_tests import WAP, LocalTest
@@ -35,9 +35,12 @@ _Assignments = dict[tuple[Term, ...], Formula]
 
 def levels_of(test: LocalTest) -> Callable[..., Any] | None:
     """A user's test assigns levels through its attribute `levels`."""
-    if isinstance(test.function, UserTest):
-        return getattr(test.function.function, "levels", None)
-    return test.levels
+    if not isinstance(test.function, UserTest):
+        return test.levels
+    levels = getattr(test.function.function, "levels", None)
+    if levels is not None and not callable(levels):
+        raise InputError(f"{test.name}.levels: {quoted(levels)} is not a function of (p, w).")
+    return levels
 
 
 def prove(prover: Prover) -> str:

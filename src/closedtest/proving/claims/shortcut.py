@@ -1,7 +1,7 @@
 """A shortcut gives the closure's decisions, or its adjusted p-values."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
 from typing import Any, NamedTuple
@@ -48,7 +48,7 @@ def prove(prover: Prover) -> str:
     for form in _forms(question):
         kinds = set()
         for path in prover.paths(form.function, prover.space.p, prover.weights):
-            answer = _read(path.result, question.m)
+            answer = _read(path.result, question)
             if answer is None:
                 prover.reject_path(path)
             kinds.add(answer.adjusted is None or question.procedure.test.decides)
@@ -82,7 +82,7 @@ def judge(question: Question, case: Case) -> Finding | None:
         except (Exception, SystemExit) as error:
             sentence = f"{form.name} raised {described(error)}."
             return Finding("raises", sentence, side | {"error": described(error)})
-        answer = _read(result, question.m)
+        answer = _read(result, question)
         if answer is None:
             sentence = f"{form.name} returned {_shown(result)} ({_WANTED})."
             return Finding("malformed", sentence, side | {"error": sentence})
@@ -116,18 +116,30 @@ def _difference(
     return Finding("adjusted-differs", sentence, side | got, is_tiny(value, right))
 
 
-def _read(result: Any, m: int) -> Answer | None:
-    """Decisions, adjusted p-values, or a pair of the two. None if it is none of these."""
-    if type(result) is not tuple:
-        return None
-    if len(result) == m and all(type(item) is bool for item in result):
-        return Answer(rejected=result)
-    if len(result) == m and all(type(item) in (Term, Fraction) for item in result):
-        return Answer(adjusted=result)
-    if len(result) == 2 and (a := _read(result[0], m)) and (b := _read(result[1], m)):
-        both = Answer(a.rejected or b.rejected, a.adjusted or b.adjusted)
-        return both if all(both) and not all(a) and not all(b) else None
-    return None
+def _read(result: Any, question: Question) -> Answer | None:
+    """Decisions, adjusted p-values, or both in a pair or a dict. None if it is none of these."""
+    if isinstance(result, dict):
+        if not set(result) <= set(Answer._fields):
+            return None
+        result = tuple(result.values())
+    is_nested = type(result) is tuple and all(type(item) is tuple for item in result)
+    parts: dict[str, Any] = {}
+    for column in result if is_nested else [result]:
+        if type(column) is not tuple or len(column) != question.m:
+            return None
+        if all(type(item) is bool for item in column):
+            role = "rejected"
+        elif not all(type(item) in (Term, Fraction) for item in column):
+            return None
+        elif question.zero_one_decisions and not is_nested:
+            if not all(item in (0, 1) for item in column):
+                return None
+            role, column = "rejected", tuple(item == 1 for item in column)
+        else:
+            role = "adjusted"
+        if parts.setdefault(role, column) is not column:
+            return None
+    return Answer(**parts) if parts else None
 
 
 def _shown(result: Any) -> str:
@@ -186,16 +198,19 @@ def _users(shortcut: Fitted, question: Question, p: Sequence[Any], w: Sequence[A
     return shortcut(p, weights=list(graph.weights), alpha=alpha, transitions=rows)
 
 
-def check_usable(question: Question, case: Case) -> None:
-    """Refuse a shortcut whose answer, on an ordinary input, is not of a kind that can be read."""
+def tried_out(question: Question, case: Case) -> Question:
+    """Learn from an ordinary input how the user's shortcut answers, or refuse it."""
     shortcut, graph = question.shortcut, question.graph
     if shortcut is None:
-        return
+        return question
     if "transitions" in shortcut.takes and graph is not None and graph.has_epsilon:
         raise InputError(f"{shortcut.name} cannot be given edges with eps. Add --epsilon E.")
     try:
         result = run_on_numbers(partial(_users, shortcut, question), case.p, case.weights)
+        rejected = closure_of(question.procedure, case, graph).rejected(question.alpha)
     except (Exception, SystemExit):
-        return  # a finding, which the proof will make
-    if _read(result, question.m) is None:
+        return question  # a finding, which the proof will make
+    answer = _read(result, question)
+    if answer is None:
         raise InputError(f"{shortcut.name} returned {_shown(result)} ({_WANTED}).")
+    return replace(question, zero_one_decisions=any(rejected) and answer.adjusted == rejected)

@@ -74,6 +74,8 @@ def narrowed(claim: Claim, question: Question) -> Question:
     procedure = question.procedure
     if claim is not DOMINATES:
         question = replace(question, against=None)
+    if claim is not SHORTCUT:
+        question = replace(question, shortcut=None)
     is_builtin_shortcut = claim is SHORTCUT and question.shortcut is None
     equal_only = is_builtin_shortcut and procedure.shortcut_needs_equal_weights
     unweighted = not procedure.uses_weights and question.against is None
