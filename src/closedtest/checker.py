@@ -176,7 +176,7 @@ class Closure:
             total = sum(held.values()) if kind == "proportional" else 1
             parts = [(t, {i: held[i] / total for i in own if held.get(i)}) for t, own in groups]
             self.parts[frozenset(held)] = [(test, shares) for test, shares in parts if shares]
-        self.table = self.tabulate(local_p, ties, p)
+        self.table, self.has_wap = self.tabulate(local_p, ties, p), "wap" in dict(groups)
         adjusted = [closed_p(self.table, i) for i in p]
         rejected = [value <= self.alpha for value in adjusted]
         self.expected = {"expected_adjusted": adjusted, "expected_rejected": rejected}
@@ -208,7 +208,7 @@ class Closure:
 
     def properties(self) -> dict[str, bool]:
         kept = [i for i in self.p if closed_p(self.table, i) > self.alpha]
-        tied = len(set(self.p.values())) < len(self.p)  # two of the rules are the extreme orders
+        tied = self.has_wap and len(set(self.p.values())) < len(self.p)  # try the 2 extreme orders
         others = [self.tabulate(local_p, rule, self.p) for rule in TIES if tied and TIES[rule]]
         same = all([i for i in self.p if closed_p(t, i) > self.alpha] == kept for t in others)
         consonant = not kept or closed_p(self.table, *kept) > self.alpha

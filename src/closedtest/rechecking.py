@@ -57,7 +57,7 @@ def recheck(result: str | os.PathLike[str] | Mapping[str, Any]) -> Recheck:
     if verdict == "unusable":
         raise InputError(f"{name}: {printable(reason)}. Give what a command printed with --json.")
     if verdict != Verdict.HOLDS:
-        return Recheck(Verdict(verdict), reason, "this document; nothing in it is confirmed", sha256)
+        return Recheck(Verdict(verdict), reason, "nothing in it is confirmed", sha256)
     document = json.loads(data)
     command, own = document["command"], Verdict(document["verdict"])
     scope = _SCOPES.get(command, _SCOPES["other"])
