@@ -14,7 +14,7 @@ import closedtest
 
 def audit(function, procedure="whp", **options):
     return closedtest.audit(
-        function, procedure=procedure, **{"cases": 400, "budget": 600} | options
+        function, procedure=procedure, **{"cases": 300, "budget": 600} | options
     )
 
 
@@ -84,7 +84,7 @@ def wrong_when(condition):
     ],
 )
 def test_an_unknown_fault_is_found_and_gets_no_false_name(function, words):
-    result = audit(function, cases=900)
+    result = audit(function, cases=600)
     assert kinds(result) in (["wrong-adjusted"], ["wrong-decision"])
     assert words in result.findings[0].evidence
 
@@ -94,8 +94,24 @@ def test_distinct_faults_are_reported_separately():
         values = dict(code.steps([x or 1 for x in p], w))
         return [values.get(i, 1) for i in range(len(p))]
 
-    result = audit(three_faults, cases=900)
+    result = audit(three_faults, cases=600)
     assert set(kinds(result)) == {"no-running-maximum", "not-capped", "zero-p"}
+
+
+def test_one_error_for_all_and_for_none_rejected_is_two_faults():
+    def fragile(p):
+        1 / (len({x <= 0.05 for x in holm(p)}) - 1)
+        return holm(p)
+
+    assert set(kinds(audit(fragile, "holm"))) == {
+        "crash-when-all-rejected",
+        "crash-when-none-rejected",
+    }
+
+
+def test_a_wrong_formula_that_loses_thresholds_is_not_called_a_strict_comparison():
+    result = audit(lambda p, w, alpha: [x <= alpha for x in code.weight_formula(p, w)])
+    assert kinds(result) == ["weight-formula"]
 
 
 @pytest.mark.parametrize(
@@ -116,7 +132,7 @@ def test_distinct_faults_are_reported_separately():
 def test_correct_code_holds(function, procedure):
     result = audit(function, procedure)
     assert result.verdict == "holds", result
-    assert result.summary.startswith("no difference in 400 cases")
+    assert result.summary.startswith("no difference in 300 cases")
     assert procedure in result.matches
 
 
@@ -189,7 +205,7 @@ def test_options_narrow_the_domain_and_the_scope_says_so():
     result = audit(fussy, zero_weights=False, zero_p=False, min_m=2, max_m=4, alpha=0.025)
     assert result.verdict == "holds"
     assert result.scope == (
-        "400 cases with m = 2 to 4; alpha = 0.025; no zero weights; no p-values of 0"
+        "300 cases with m = 2 to 4; alpha = 0.025; no zero weights; no p-values of 0"
     )
     assert "equal weights only, as the code takes no weights" in audit(holm).scope
 

@@ -7,7 +7,7 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any, TypeAlias
 
-from closedtest.model.graph_input import make_graph
+from closedtest.model.graph import Graph, matrix
 from closedtest.model.numbers import DEFAULT_ALPHA, Number
 from closedtest.procedures.procedure import Design, Procedure
 
@@ -89,8 +89,11 @@ def _design(
     procedure: Procedure, m: int, weights: Floats | None, transitions: tuple[Floats, ...] | None
 ) -> Design:
     exact = [Fraction(1, m)] * m if weights is None else [meant(w) for w in weights]
-    graph = make_graph(exact, transitions)[0] if procedure.needs_graph else None
-    return procedure.design(exact, graph)
+    if not procedure.needs_graph or transitions is None:
+        return procedure.design(exact)
+    total = max(sum(exact), Fraction(1))  # floats may pass 1 in the last digit
+    shares = tuple(w / total for w in exact)
+    return procedure.design(shares, Graph(shares, matrix([*map(meant, r)] for r in transitions)))
 
 
 @dataclass(frozen=True)
@@ -140,7 +143,7 @@ class Domain:
             and any(case.w)
             and (self.allows_zero_weights or all(case.w))
             and (self.weighted or case.has_equal_weights)
-            and all(sum(map(meant, row)) <= 1 for row in rows)
+            and all(sum(meant(edge) for edge in row if edge) <= 1 for row in rows)
             and (not self.portable or all(map(_portable, numbers)))
         )
 

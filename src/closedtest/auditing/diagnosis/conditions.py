@@ -177,8 +177,12 @@ def _part_condition(
     shares = {}
     for condition, met in meeting.items():
         inside, outside = met & left, left - met
-        failing = len(wrong & inside)
-        if failing >= max(_MOSTLY * len(inside), 5) and len(wrong - inside) < 0.2 * len(outside):
+        failing, rest = len(wrong & inside), wrong - inside
+        # The same crash may come when all are rejected and when none is.
+        paired = condition.crashes_only and any(
+            rest <= others for other, others in meeting.items() if other.crashes_only
+        )
+        if failing >= max(_MOSTLY * len(inside), 5) and (paired or len(rest) < 0.2 * len(outside)):
             shares[condition] = round(failing / len(inside), 1), failing
     return max(shares, key=shares.__getitem__, default=None)
 

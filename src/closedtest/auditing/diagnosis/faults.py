@@ -13,6 +13,7 @@ from closedtest.auditing.kinds import Kind
 from closedtest.model.display import counted
 
 _MOST_ERRORS = 5
+_WELL_ABOVE_ONE = 1.01  # less than this may be a capped value with some other error
 
 
 def wrong_answer_faults(trials: Sequence[Trial], judge: Judge) -> list[Fault]:
@@ -74,29 +75,27 @@ def _symptom(trial: Trial) -> tuple[Kind, str]:
 def _only_uncapped(judge: Judge, trial: Trial) -> bool:
     """Whether capping the code's values at 1 would make them right."""
     values = trial.answer.adjusted or ()
-    if trial.symptom != Kind.WRONG_ADJUSTED or max(values) <= 1:
+    if trial.symptom != Kind.WRONG_ADJUSTED or max(values) < _WELL_ABOVE_ONE:
         return False
     capped = replace(trial.answer, adjusted=tuple(min(x, 1.0) for x in values))
     return not judge.wrong_values(trial.case, capped, list(map(float, trial.closure.adjusted)))
 
 
 def _strict_comparison(trials: Sequence[Trial], judge: Judge) -> Fault | None:
-    """Supported only if equality alone is at fault: below the threshold, the code rejects."""
-
-    def loses_below(trial: Trial) -> bool:
-        i, case = trial.hypothesis, trial.case
-        lost = trial.symptom == Kind.WRONG_DECISION and trial.expected[i]
-        return lost and case.m <= small and case.has_equal_weights and is_plain(case)
-
+    """Supported only if equality itself is at fault: below the threshold, the code rejects."""
     own = [trial for trial in trials if trial.symptom == Kind.STRICT_COMPARISON]
-    small = max(min((trial.case.m for trial in own), default=0), 2)
-    if not own or any(map(loses_below, trials)):
+    if not own:
         return None
     exact = sum(
         any(judge.is_exact_threshold(t.closure, t.case, i) for i in range(t.case.m))
         for t in trials
         if t.answer.rejected
     )
+    lost = [t.case for t in trials if t.symptom == Kind.WRONG_DECISION and t.expected[t.hypothesis]]
+    # Beside another fault that loses decisions, it must show nearly everywhere that it can.
+    plainest = any(case.m <= 2 and case.has_equal_weights and is_plain(case) for case in lost)
+    if plainest or (lost and len(own) < 0.8 * exact):
+        return None
     evidence = f"It happens in {len(own):,} of {counted(exact, 'such case')}."
     return Fault(
         Kind.STRICT_COMPARISON, own, lambda t: t.symptom == Kind.STRICT_COMPARISON, evidence

@@ -38,6 +38,7 @@ class Plan:
     def __iter__(self) -> Iterator[Case]:
         """The cases. A plan can be walked once."""
         drawn = self.count // _HYPOTHESIS_SHARE if self.count >= _HYPOTHESIS_FROM else 0
+        drawn //= 2 if self.domain.procedure.needs_graph else 1  # graphs are slow to draw
         small = [m for m in self.domain.sizes if 2 < m <= largest_systematic_m(self.domain)]
         systematic = chain(*(systematic_cases(self.domain, m, self._rng) for m in small))
         mixed = self._usable(
