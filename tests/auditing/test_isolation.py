@@ -38,6 +38,8 @@ def sorts_in_place(p):
         (lambda p: ["small"] * len(p), "not-a-number"),
         (lambda p: [*holm(p), 0.5], "wrong-length"),
         (lambda p: itertools.repeat(0.5), "wrong-length"),
+        (lambda p: ([x <= 0.05 for x in holm(p)], [math.nan] * len(p)), "not-a-number"),
+        (lambda p: ([x <= 0.05 for x in holm(p)], holm(p) if all(p) else None), "not-a-number"),
         (lambda p: None, "unreadable"),
         (sorts_in_place, "changes-arguments"),
     ],

@@ -49,30 +49,47 @@ class Reader:
 
     def __init__(self) -> None:
         self._decisions: set[int] | None = None
+        self._roles: set[str] = set()  # what the code has returned, and so must keep returning
 
     def read(self, replies: Sequence[Reply], sizes: Sequence[int]) -> list[Answer]:
         columns = [pair for reply in replies for pair in enumerate(reply.get("columns", ()))]
         if self._decisions is None and columns:
-            others = {k for k, cells in columns if any(0 < _number(x) < 1 for x in cells)}
+            others = {k for k, cells in columns if _has_fraction(cells)}
             self._decisions = {k for k, _ in columns} - others
+        parts = list(map(self._parts, replies))
+        self._roles = self._roles or set(max(parts, key=len, default=()))
         return [
             replace(
-                self._answer(reply, m),
+                self._answer(reply, own, m),
                 printed=reply.get("printed", ""),
                 changed=reply.get("changed", ""),
             )
-            for reply, m in zip(replies, sizes, strict=False)
+            for reply, own, m in zip(replies, parts, sizes, strict=False)
         ]
 
-    def _answer(self, reply: Reply, m: int) -> Answer:
+    def _parts(self, reply: Reply) -> dict[str, Any]:
+        parts = {role: reply[role] for role in ("adjusted", "rejected") if role in reply}
+        spare = []
+        for k, cells in enumerate(reply.get("columns", ())):
+            flags = any(isinstance(cell, bool) for cell in cells)
+            binary = k in (self._decisions or ()) and not _has_fraction(cells)
+            role = "rejected" if flags or binary else "adjusted"
+            if parts.setdefault(role, cells) is not cells and not flags:
+                spare.append(cells)
+        # Beside decisions, a column of NaN or of 1s is meant as adjusted p-values.
+        return {"adjusted": spare[0], **parts} if spare else parts
+
+    def _answer(self, reply: Reply, parts: Mapping[str, Any], m: int) -> Answer:
         if "failure" in reply:
             return Answer(failure=Kind(reply["failure"]), message=reply["message"])
-        parts = {role: reply[role] for role in ("adjusted", "rejected") if role in reply}
-        for k, cells in enumerate(reply.get("columns", ())):
-            binary = k in (self._decisions or ()) and not any(0 < _number(x) < 1 for x in cells)
-            decides = binary or any(isinstance(cell, bool) for cell in cells)
-            parts.setdefault("rejected" if decides else "adjusted", cells)
-        return _checked(parts, m)
+        answer = _checked(parts, m)
+        if not answer.failure and (absent := self._roles - parts.keys()):
+            return Answer(failure=Kind.NOT_A_NUMBER, message=f"{min(absent)} is missing")
+        return answer
+
+
+def _has_fraction(cells: Sequence[Any]) -> bool:
+    return any(0 < _number(cell) < 1 for cell in cells)
 
 
 def _checked(parts: Mapping[str, Any], m: int) -> Answer:

@@ -42,7 +42,8 @@ def audit_text(result: AuditResult) -> str:
     if result.ties:
         facts.append(("Ties", f"taken {_TIES[result.ties]}"))
     if result.matches:
-        facts.append(("Agrees with", f"{', '.join(result.matches)} (on these cases)"))
+        equal = "" if result.coverage["features"]["unequal_weights"] else ", all at equal weights"
+        facts.append(("Agrees with", f"{', '.join(result.matches)} (on these cases{equal})"))
     facts.append(("Not checked", " ".join(result.not_checked)))
     blocks.append("\n".join(paragraph(text, f"{label:<13}") for label, text in facts))
     return "\n\n".join(blocks)
