@@ -17,6 +17,7 @@ from closedtest.proving.terms import Formula, Space
 _DIGITS = 40  # of a model's irrational value
 _LONGEST_SECONDS = 10**6
 _SLACK_SECONDS = 0.5  # setting a time limit is slow, so it is renewed only this often
+_STEPS_A_SECOND = 100_000
 _TURNS = [100_000 * 4**k for k in range(8)]
 
 
@@ -47,6 +48,7 @@ class Solver:
         self.budget = budget
         self._linear = _Stack(space, budget, space.domain)
         self._last = self._linear.solver
+        self._methods = ["qfnra-nlsat", "smt"]  # the last to succeed goes first
         self._relaxation = Relaxation(space)
         self._relaxed = _Stack(space, budget, self._relaxation.facts, steps=_TURNS[2])
 
@@ -76,18 +78,21 @@ class Solver:
     def _nonlinear(self, formulas: Sequence[Formula]) -> Any:
         """Each of z3's two methods stalls on problems that are easy for the other: take turns.
 
-        A turn is measured in z3's own steps, so that its answer does not depend on the machine.
+        A turn is measured in z3's own steps, so that a run can be repeated.
         """
         space = self.space
         if space.w and self._relaxed.check([*map(self._relaxation.of, formulas)]) == z3.unsat:
             return z3.unsat
         whole = all_of(space, (*space.domain, *formulas))
-        for steps, method in product(_TURNS, ("qfnra-nlsat", "smt")):
+        for steps, method in product(_TURNS, self._methods):
             self.budget.check()
             self._last = z3.Tactic(method, space.context).solver()
-            _limit(self._last, self.budget, rlimit=steps)
+            # Some steps are very slow, so a turn has a generous time limit too.
+            turn = Budget(min(self.budget.left, steps / _STEPS_A_SECOND))
+            _limit(self._last, turn, rlimit=steps)
             self._last.add(whole)
             if (answer := self._last.check()) != z3.unknown:
+                self._methods.sort(key=method.__ne__)
                 return answer
         return z3.unknown
 

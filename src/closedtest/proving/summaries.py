@@ -35,7 +35,7 @@ class Summary:
     """A local p-value: at each input, the least of the values whose guard holds there."""
 
     prover: Prover
-    guards: dict[Term, Formula]
+    pieces: list[tuple[Term, Formula]]  # values, each with its guard
 
     @cached_property
     def rejects(self) -> Formula:
@@ -46,7 +46,7 @@ class Summary:
         space = self.prover.space
         cases = (
             all_of(space, (guard, self.prover.compare(value, relation, bound)))
-            for value, guard in self.guards.items()
+            for value, guard in self.pieces
         )
         return any_of(space, cases)
 
@@ -90,26 +90,26 @@ class SymbolicClosure:
     def _find_summary(self, members: Members, order: Members) -> Summary:
         parts = self.shares(members, order)
         if parts not in self._summaries:
-            self._summaries[parts] = self._summarised(parts, order)
+            pieces = [piece for part in parts for piece in self._pieces(part, order)]
+            self._summaries[parts] = Summary(self.prover, pieces)
         return self._summaries[parts]
 
-    def _summarised(self, parts: Sequence[_Part], order: Members) -> Summary:
-        prover, test = self.prover, self.procedure.test
-        function = _plain_function(test, prover.question.alpha)
+    def _pieces(self, part: _Part, order: Members) -> list[tuple[Term, Formula]]:
+        prover, space = self.prover, self.prover.space
+        in_range = prover.on(part.within or EVERYWHERE)
+        if not part.members:
+            return [(space.constant(1), in_range)]
+        function = _plain_function(self.procedure.test, prover.question.alpha)
+        p = reordered(space.p, part.members)
         paths: dict[Term, list[Path]] = defaultdict(list)
-        for within, own, shares in parts:
-            if not own:
-                paths[prover.space.constant(1)].append(within or EVERYWHERE)
-                continue
-            p = reordered(prover.space.p, own)
-            for path in prover.paths(function, p, shares, within=within):
-                paths[self._local_p(path, order)].append(path)
+        for path in prover.paths(function, p, part.shares, within=part.within):
+            paths[self._local_p(path, order)].append(path)
         guards = {value: prover.on_any(its) for value, its in paths.items()}
         for value, guard in guards.items():
-            prover.exclude(guard, prover.compare(value, "<", prover.space.constant(0)), order=order)
-        if 1 < len(guards) <= len(parts[0].members) and self._is_plain_minimum(guards):
-            return Summary(prover, dict.fromkeys(guards, prover.truth(True)))
-        return Summary(prover, {value: prover.region(its) for value, its in paths.items()})
+            prover.exclude(guard, prover.compare(value, "<", space.constant(0)), order=order)
+        if 1 < len(guards) <= len(p) and self._is_plain_minimum(guards):
+            return [(value, in_range) for value in guards]
+        return [(value, prover.region(its)) for value, its in paths.items()]
 
     def _local_p(self, path: Path, order: Members) -> Term:
         """The path's answer, read as UserTest reads it."""
