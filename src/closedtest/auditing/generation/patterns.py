@@ -159,6 +159,8 @@ P_PATTERNS: dict[str, Callable[[Case, Random], list[float]]] = {
     "p-values with many digits": lambda f, rng: [rng.random() ** 4 for _ in f.p],
     "p-values of every size": lambda f, rng: [_short(10 ** rng.uniform(-4, 0), 3) for _ in f.p],
 }
+_FEWEST = {name: 2 for name in P_PATTERNS if "tied" in name or "together" in name}
+_FEWEST["three tied p-values"] = 3
 # Where one step is put, as a fraction of its threshold above it.
 THRESHOLD_PATTERNS = {
     "a step on its threshold": (0,),
@@ -181,6 +183,8 @@ def patterned_case(domain: Domain, m: int, p_pattern: str, w_pattern: str, rng: 
         p = tuple(_shuffled(P_PATTERNS[p_pattern](frame, rng), rng))
     else:
         p = _at_threshold(domain, frame, rng.choice(THRESHOLD_PATTERNS[p_pattern]), rng)
+    if m < _FEWEST.get(p_pattern, 1):
+        p_pattern = "a single p-value" if m == 1 else "two tied p-values"
     probes = f"{p_pattern}; {w_pattern}" if domain.weighted and m > 1 else p_pattern
     return replace(frame, p=p, probes=probes)
 
