@@ -24,12 +24,42 @@ _HOMES = {
     "whp": "verifying.direct",
 }
 
-if not TYPE_CHECKING:
+if TYPE_CHECKING:
+    from closedtest.auditing.api import audit, cases
+    from closedtest.auditing.assertion import assert_matches_closure
+    from closedtest.proving.api import prove
+    from closedtest.proving.size.api import size
+    from closedtest.qualifying.api import selftest
+    from closedtest.rechecking import recheck
+    from closedtest.simulating.api import simulate
+    from closedtest.verifying.api import verify
+    from closedtest.verifying.direct import adjusted_p, holm, shortcut, wap, whp
+else:
 
     def __getattr__(name: str) -> Any:
         if name not in _HOMES:
             raise AttributeError(f"module 'closedtest' has no attribute {name!r}")
         return getattr(import_module(f"closedtest.{_HOMES[name]}"), name)
 
+    def __dir__() -> list[str]:
+        return __all__
 
-__all__ = ["InputError", "Verdict"]
+
+__all__ = [
+    "InputError",
+    "Verdict",
+    "adjusted_p",
+    "assert_matches_closure",
+    "audit",
+    "cases",
+    "holm",
+    "prove",
+    "recheck",
+    "selftest",
+    "shortcut",
+    "simulate",
+    "size",
+    "verify",
+    "wap",
+    "whp",
+]

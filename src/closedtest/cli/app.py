@@ -1,7 +1,6 @@
 """The `closedtest` command."""
 
 import importlib
-import importlib.util
 import io
 import sys
 import traceback
@@ -56,8 +55,7 @@ def build_app(arguments: list[str]) -> typer.Typer:
     )
     app.callback()(_root)
     for name in [name for name in COMMANDS if [name] == arguments[:1]] or COMMANDS:
-        if importlib.util.find_spec(f"closedtest.cli.commands.{name}"):
-            app.command(name)(importlib.import_module(f"closedtest.cli.commands.{name}").command)
+        app.command(name)(importlib.import_module(f"closedtest.cli.commands.{name}").command)
     return app
 
 

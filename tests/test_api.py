@@ -1,0 +1,22 @@
+"""The public API. A name that is here must keep working."""
+
+import subprocess
+import sys
+
+import closedtest
+
+PUBLIC = """InputError Verdict adjusted_p assert_matches_closure audit cases holm prove recheck
+selftest shortcut simulate size verify wap whp"""
+
+
+def test_every_public_name_is_there():
+    assert closedtest.__all__ == PUBLIC.split()
+    assert all(callable(getattr(closedtest, name)) for name in closedtest.__all__)
+
+
+def test_verify_loads_no_other_commands_libraries():
+    code = (
+        "import sys, closedtest; closedtest.verify([0.01, 0.2]);"
+        "print({'z3', 'scipy', 'hypothesis', 'matplotlib', 'pandas'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
