@@ -50,6 +50,8 @@ def spelling(value: object) -> str:
 
 def fraction(value: Number) -> Fraction:
     """Any exact rational as a plain Fraction of Python integers."""
+    if type(value) is Fraction and type(value.numerator) is type(value.denominator) is int:
+        return value
     return Fraction(int(value.numerator), int(value.denominator))
 
 
