@@ -114,7 +114,10 @@ def test_a_preference_for_any_one_place_is_found(weights, places):
 @pytest.mark.parametrize("name", [name for name, row in PROCEDURES.items() if row.shortcut])
 def test_every_built_in_shortcut_is_its_closure(name):
     graph = {"transitions": LOOP} if PROCEDURES[name].needs_graph else {}
-    assert prove("shortcut", procedure=name, m=3, **graph).verdict == "holds"
+    for family in (
+        [graph] if graph else [{"m": 2}, {"weights": [1, 1, 1] if name == "hommel" else [3, 1, 2]}]
+    ):
+        assert prove("shortcut", procedure=name, **family).verdict == "holds"
 
 
 def test_hommels_shortcut_is_proved_for_equal_weights_only():
@@ -206,6 +209,7 @@ def test_scope_and_printing():
         ([], {"alpha": 1}, "alpha"),
         ([], {"procedure": None, "local_test": lambda p, w: True}, "expected a local p-value"),
         ([], {"shortcut": lambda p: None}, "for each hypothesis"),
+        ([], {"shortcut": lambda p: [i for i in (0, 1) if p[i] < 0.025]}, "for each hypothesis"),
     ],
 )
 def test_unusable_input(claims, options, message):

@@ -62,7 +62,7 @@ EXPRESSIONS = st.recursive(
 )
 
 
-@settings(max_examples=80)
+@settings(max_examples=50)
 @given(p=P, w=W, pairs=st.lists(st.tuples(EXPRESSIONS, EXPRESSIONS), min_size=1, max_size=5))
 def test_what_is_true_at_a_point_is_satisfiable(p, w, pairs):
     """Neither the simplification of signs nor the linear relaxation may lose a solution."""

@@ -45,6 +45,7 @@ def check_of(shortcut, **options):
         decisions,
         adjusted,
         with_numpy,
+        lambda p, w: with_numpy(p, w / w.sum()),
         lambda p, w, alpha: with_numpy(p, w) <= alpha,
         lambda p, w, alpha: [int(flag) for flag in decisions(p, w, alpha)],
         lambda p, w, alpha: (decisions(p, w, alpha), adjusted(p, w)),

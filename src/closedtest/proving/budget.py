@@ -72,12 +72,13 @@ class Budget:
 
 
 def _stop(worker: threading.Thread) -> None:
-    """Work that checks its budget ends by itself. Other work has an exception raised in it."""
+    """Our own code ends by itself. The user's has an exception raised in it."""
     for _ in range(_STOP_TRIES):
         worker.join(_POLL_SECONDS)
         if not worker.is_alive():
             return
-        # SystemExit is the one exception with which a thread ends silently.
-        ctypes.pythonapi.PyThreadState_SetAsyncExc(
-            ctypes.c_ulong(worker.ident or 0), ctypes.py_object(SystemExit)
-        )
+        if running_line(worker):
+            # SystemExit is the one exception with which a thread ends silently.
+            ctypes.pythonapi.PyThreadState_SetAsyncExc(
+                ctypes.c_ulong(worker.ident or 0), ctypes.py_object(SystemExit)
+            )

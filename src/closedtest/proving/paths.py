@@ -76,7 +76,9 @@ def explore(
     while pending:
         solver.budget.check()
         run = _Run(solver, pending.pop(), pending)
-        yield _replayed(run.path(watch, function, arguments), function, arguments)
+        path = _replayed(run.path(watch, function, arguments), function, arguments)
+        solver.budget.check()  # a run that was stopped from outside says nothing
+        yield path
     if state(function) != before:
         raise Undecided(KEEPS_STATE)
 

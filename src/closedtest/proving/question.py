@@ -36,6 +36,7 @@ class Question:
     against: Procedure | None = None
     shortcut: Fitted | None = None  # the user's
     notes: tuple[str, ...] = ()
+    takes_arrays: bool = False  # the user's shortcut fails on lists
     zero_one_decisions: bool = False  # the user's shortcut says 1 for "rejected"
 
     @property

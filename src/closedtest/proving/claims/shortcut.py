@@ -6,6 +6,7 @@ from fractions import Fraction
 from functools import partial
 from typing import Any, NamedTuple
 
+import numpy as np
 import z3
 
 from closedtest.model.display import spelled
@@ -189,13 +190,14 @@ def _graph_algorithm(question: Question, p: Sequence[Any], w: Sequence[Any]) -> 
 
 def _users(shortcut: Fitted, question: Question, p: Sequence[Any], w: Sequence[Any]) -> Any:
     alpha = type(w[0])(question.alpha) if type(w[0]) is float else ExactNumber(question.alpha)
+    given: Callable[[Any], Any] = np.array if question.takes_arrays else list
     if "transitions" not in shortcut.takes:
-        return shortcut(p, weights=w, alpha=alpha)
+        return shortcut(given(p), weights=given(w), alpha=alpha)
     weighting = question.procedure.design(w, question.graph).weighting
     graph = weighting if isinstance(weighting, Graph) else proportional_graph(weighting.weights)
     graph = graph.converted(lambda x: type(alpha)(x) if type(x) is Fraction else x)
     rows = [list(row) for row in graph.transitions]
-    return shortcut(p, weights=list(graph.weights), alpha=alpha, transitions=rows)
+    return shortcut(given(p), weights=given(graph.weights), alpha=alpha, transitions=given(rows))
 
 
 def tried_out(question: Question, case: Case) -> Question:
@@ -205,12 +207,17 @@ def tried_out(question: Question, case: Case) -> Question:
         return question
     if "transitions" in shortcut.takes and graph is not None and graph.has_epsilon:
         raise InputError(f"{shortcut.name} cannot be given edges with eps. Add --epsilon E.")
-    try:
-        result = run_on_numbers(partial(_users, shortcut, question), case.p, case.weights)
-        rejected = closure_of(question.procedure, case, graph).rejected(question.alpha)
-    except (Exception, SystemExit):
+    for way in (question, replace(question, takes_arrays=True)):
+        try:
+            result = run_on_numbers(partial(_users, shortcut, way), case.p, case.weights)
+            rejected = closure_of(question.procedure, case, graph).rejected(question.alpha)
+            break
+        except (Exception, SystemExit):
+            continue
+    else:
         return question  # a finding, which the proof will make
     answer = _read(result, question)
-    if answer is None:
+    lists_positions = answer and sorted(answer.adjusted or ()) == list(range(max(question.m, 2)))
+    if answer is None or lists_positions:
         raise InputError(f"{shortcut.name} returned {_shown(result)} ({_WANTED}).")
-    return replace(question, zero_one_decisions=any(rejected) and answer.adjusted == rejected)
+    return replace(way, zero_one_decisions=any(rejected) and answer.adjusted == rejected)
