@@ -52,6 +52,14 @@ def test_values_rounded_after_adjusting_are_undecided(cli, data):
         ("0.025 0.500", "no no", "undecided"),
         ("1/40 1/2", "1 0", "holds"),
         ("3/5 7/10", "1 1", "undecided"),
+        ("0 7/10 4/5", "0 1 1", "undecided"),  # right as values, wrong as decisions
+        ("0 7/10 4/5", "1 0 0", "holds"),
+        ("1/100 7/10 4/5", "0 1 1", "refuted"),
+        ("1/40 1/2", ">0.05 >0.05", "refuted"),  # the first is exactly 0.05
+        ("1/40 1/2", "<0.05 >0.05", "refuted"),
+        ("1/40 1/2", "<=0.05 >0.05", "holds"),
+        ("0.025 0.500", ">0.05 >0.05", "undecided"),
+        ("<.0001", "<.0001", "holds"),
     ],
 )
 def test_holm_columns(p, reported, verdict):
@@ -74,3 +82,16 @@ def test_a_dropped_row_takes_its_reported_value_with_it():
 def test_a_column_that_cannot_be_read_is_refused(reported):
     with pytest.raises(closedtest.InputError, match="reported"):
         closedtest.verify([0.01, 0.5], reported=reported)
+
+
+@pytest.mark.parametrize(
+    ("p", "reported", "words"),
+    [
+        ("0.02502 0.5", "0.05 0.50", "H1 is 0.05004, and 0.05 is on the other side of alpha."),
+        ("0.0125 0.5000", "0.0251 0.5000", "H1 is reported as 0.0251, but is 0.025. H1: rounding"),
+        ("7/600 1/2", "0.0255 0.5000", "H1 is reported as 0.0255, but is 0.0233."),
+    ],
+)
+def test_the_evidence_shows_both_values(p, reported, words):
+    result = closedtest.verify(p.split(), procedure="holm", reported=reported.split())
+    assert words in next(check.evidence for check in result.checks if check.claim == "reported")

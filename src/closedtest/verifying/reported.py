@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from enum import IntEnum
 from fractions import Fraction
 
-from closedtest.model.display import brief, spelled
+from closedtest.model.display import rounded, spelled
 from closedtest.model.errors import InputError, quoted
 from closedtest.model.family import is_missing
+from closedtest.model.numbers import exact
 from closedtest.model.ranges import Range, half_units, last_place, number_range, printed
 
 # Digits past the twelfth are a float's own noise, which `audit` judges.
@@ -16,6 +17,7 @@ _FLOAT_NOISE = Fraction(1, 10**12)
 _YES = {"true", "t", "yes", "y", "reject", "rejected", "significant", "sig", "*"}
 _NO = {"false", "f", "no", "n", "retain", "retained", "accept", "accepted", "ns", "n.s."}
 _NEGATION = re.compile(r"(?:not|non|do not|fail(?:ed)? to)[ _-]?(.*)")
+_STRICT_BOUND = re.compile(r"[<>]([^=].*)")
 _DECISION_HEADING = re.compile(r"rej|sig|decis|flag", re.IGNORECASE)
 _P_HEADING = re.compile(r"adj|(?<![a-z])p(?![a-z])|p.?val", re.IGNORECASE)
 
@@ -33,7 +35,7 @@ class Fit(IntEnum):
 
 EXPLANATIONS = {
     Fit.IN_RANGE: "a raw p-value is only a range, and the value fits part of it",
-    Fit.ROUNDING: "it differs, but rounding of the raw p-values could explain that",
+    Fit.ROUNDING: "rounding of the raw p-values could explain the difference",
     Fit.FEWER_DIGITS: "it matches only if it was rounded further than the rest of the column",
     Fit.MISSING: "no value is reported",
 }
@@ -56,6 +58,8 @@ class Reported:
         def fit(i: int) -> Fit:
             if (self.decisions or self.ranges)[i] is None:
                 return Fit.MISSING
+            if self._excludes(i, adjusted[i]):
+                return Fit.DIFFERS if unrounded()[i].is_point else Fit.ROUNDING
             if all(self._allows(i, Range(end, end), alpha) for end in adjusted[i]):
                 return Fit.MATCHES
             if self._allows(i, adjusted[i], alpha):
@@ -67,6 +71,11 @@ class Reported:
 
         return [fit(i) for i in range(len(self.cells))]
 
+    def _excludes(self, i: int, adjusted: Range) -> bool:
+        """Ranges hold their ends, but `>0.05` does not hold 0.05."""
+        bound = _STRICT_BOUND.fullmatch(self.cells[i])
+        return bound is not None and adjusted.low == adjusted.high == exact(bound[1])
+
     def _allows(self, i: int, adjusted: Range, alpha: Fraction) -> bool:
         """Whether the reported value is right for some adjusted p-value in the range."""
         if self.decisions:
@@ -74,19 +83,30 @@ class Reported:
         allowed = self.ranges[i]
         return allowed is not None and _meet(allowed, adjusted)
 
+    def misleads(self, i: int, adjusted: Range, alpha: Fraction) -> bool:
+        """Whether a value that matches was rounded across alpha."""
+        if self.decisions or printed(self.cells[i]) is None or not adjusted.is_point:
+            return False
+        return (exact(self.cells[i]) <= alpha) != (adjusted.high <= alpha)
+
     def expected(self, i: int, adjusted: Range, alpha: Fraction) -> str:
+        """What the closure gives, with enough digits to differ from what was reported."""
         if self.decisions:
             return "not rejected" if self.decisions[i] else "rejected"
         allowed = self.ranges[i]
         assert allowed is not None
         nearest = allowed.low if adjusted.high < allowed.low else allowed.high
-        if adjusted.is_point:
-            return brief(adjusted.high, nearest)
-        return f"{spelled(adjusted.low)} to {brief(adjusted.high, nearest)}"
+        return " to ".join(_decimal(end, nearest) for end in dict.fromkeys(adjusted))
+
+
+def _decimal(value: Fraction, against: Fraction) -> str:
+    """Never a ratio, which is hard to hold against a printed decimal."""
+    text = spelled(value)
+    return text if len(text) <= 10 and "/" not in text else rounded(value, against)
 
 
 def readings(cells: Sequence[object], names: Sequence[str], heading: str = "") -> list[Reported]:
-    """The ways to read a column. There are two only if it is all 1s and its heading is no help."""
+    """The ways to read a column. There are two if it is all 0s and 1s, with no telling heading."""
     texts = tuple(str(cell).strip() for cell in cells)
     given = [text for text in texts if not is_missing(text)]
     words = tuple(_decision(text) for text in texts)
@@ -106,7 +126,7 @@ def readings(cells: Sequence[object], names: Sequence[str], heading: str = "") -
         return [flags]
     if _P_HEADING.search(heading):
         return [values]
-    return [flags] if any(text[0] == "0" for text in given) else [flags, values]
+    return [flags, values]
 
 
 def _decision(text: str) -> bool | None:

@@ -7,6 +7,7 @@ from functools import cache, partial
 
 from closedtest.closure.enumerate import exact_closure
 from closedtest.closure.result import Closure
+from closedtest.model.display import rounded
 from closedtest.model.errors import InputError
 from closedtest.model.graph import Graph
 from closedtest.model.ranges import Range
@@ -35,10 +36,14 @@ def reported_check(
     unrounded = cache(unrounded)
     fits = [reading.fits(bounds.adjusted, unrounded, run.alpha) for reading in readings]
     checks = [_check(run, closure, bounds, *pair) for pair in zip(readings, fits, strict=True)]
-    if len({check.verdict for check in checks}) == 1:
+    # Zeros are seldom adjusted p-values, so with one the column is decisions unless those match.
+    zeros = False in (readings[0].decisions or ())
+    if len({check.verdict for check in checks}) == 1 or (
+        zeros and checks[-1].verdict != Verdict.HOLDS
+    ):
         return checks[0], fits[0]
     evidence = (
-        "Every value is 1, which fits as a decision or as an adjusted p-value, but not as both. "
+        "The column fits as decisions or as adjusted p-values, but not as both. "
         "Write decisions as TRUE and FALSE, or put `adjusted` in the heading."
     )
     return Check("reported", Verdict.UNDECIDED, checks[0].scope, evidence=evidence), min(fits)
@@ -48,24 +53,36 @@ def _check(
     run: Run, closure: Closure, bounds: Bounds, reported: Reported, fits: Sequence[Fit]
 ) -> Check:
     covered, names, adjusted = scope(run, whole_ranges=True), run.family.names, bounds.adjusted
+
+    def differences(*kinds: Fit) -> list[str]:
+        return [
+            f"{names[i]} is reported as {reported.cells[i]}, "
+            f"but is {reported.expected(i, adjusted[i], run.alpha)}."
+            for i, fit in enumerate(fits)
+            if fit in kinds
+        ]
+
     if max(fits) == Fit.MATCHES:
         evidence = "Every value matches, as printed."
         if reported.decisions:
             evidence = "Every decision matches."
+        for i, (name, value) in enumerate(zip(names, adjusted, strict=True)):
+            if reported.misleads(i, value, run.alpha):
+                evidence += (
+                    f" But {name} is {rounded(value.high, run.alpha)}, "
+                    f"and {reported.cells[i]} is on the other side of alpha."
+                )
         return Check("reported", Verdict.HOLDS, covered, evidence=evidence)
     if wrong := [i for i, fit in enumerate(fits) if fit == Fit.DIFFERS]:
-        evidence = " ".join(
-            f"{names[i]} is reported as {reported.cells[i]}, "
-            f"but is {reported.expected(i, adjusted[i], run.alpha)}."
-            for i in wrong
-        )
+        evidence = " ".join(differences(Fit.DIFFERS))
         details = {"got": reported.cells, "differs": run.named(wrong)}
         return replace(refuted("reported", run, closure, evidence, **details), scope=covered)
-    evidence = " ".join(
+    explanations = [
         f"{', '.join(name for name, fit in zip(names, fits, strict=True) if fit == kind)}: {text}."
         for kind, text in EXPLANATIONS.items()
         if kind in fits
-    )
+    ]
+    evidence = " ".join(differences(Fit.ROUNDING, Fit.FEWER_DIGITS) + explanations)
     return Check("reported", Verdict.UNDECIDED, covered, evidence=evidence)
 
 
