@@ -11,7 +11,7 @@ import sympy
 from hypothesis import given
 from hypothesis import strategies as st
 
-from closedtest import InputError
+from closedtest import InputError, verify, whp
 from closedtest.model.display import rounded, spelled
 from closedtest.model.epsilon import edge_text, parse_edge
 from closedtest.model.graph_input import make_graph
@@ -91,3 +91,25 @@ def test_a_closed_loop_passes_nothing_on():
 def test_a_graph_with_epsilon_survives_pickling():
     graph, _ = make_graph([1, 0], [[0, "1-eps/3"], ["eps^2", 0]])
     assert pickle.loads(pickle.dumps(graph)) == graph
+
+
+def test_series_line_up_by_index_when_only_one_was_sorted():
+    frame = pd.DataFrame({"p": [0.3, 0.01, 0.014], "w": [3, 1, 2], "adj": [0.3, 0.042, 0.042]})
+    ranked = frame.sort_values("p")
+    assert whp(frame.p, ranked.w).adjusted == (F(3, 10), F(21, 500), F(21, 500))
+    assert whp(ranked.p, frame.w).adjusted == (F(21, 500), F(21, 500), F(3, 10))
+    for names in (None, ["A", "B", "C"]):
+        result = verify(ranked.p, frame.w, names=names, procedure="whp", reported=frame.adj)
+        assert result.verdict == "holds"
+
+
+def test_an_empty_name_is_refused():
+    with pytest.raises(InputError, match="Hypothesis 2 has an empty name"):
+        verify([0.01, 0.02], names=["A", ""])
+
+
+@pytest.mark.filterwarnings("ignore::PendingDeprecationWarning")
+@pytest.mark.parametrize("kind", [sympy.Matrix, np.matrix])
+def test_a_matrix_is_read_by_rows(kind):
+    graph, _ = make_graph([1, 0], kind([[0, 1], [0, 0]]))
+    assert graph.transitions == ((0, 1), (0, 0))

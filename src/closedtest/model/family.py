@@ -65,6 +65,25 @@ def labelled(values: Any, what: str) -> tuple[list[str] | None, list[Any]]:
     return (None if index == list(range(len(index))) else [str(name) for name in index]), cells
 
 
+def in_order_of(leader: Any, values: Any) -> Any:
+    """Values in the order of a dict or Series that has the same keys. Others are left as they are.
+
+    A Series numbered 0, 1, ... has no names, but it must still line up with a sorted copy.
+    """
+    wanted, keys = _keys(leader), _keys(values)
+    if not keys or len(set(keys)) < len(keys) or sorted(keys) != sorted(wanted):
+        return values
+    lookup = dict(zip(keys, labelled(values, "values")[1], strict=True))
+    return [lookup[name] for name in wanted]
+
+
+def _keys(values: Any) -> list[str]:
+    if isinstance(values, Mapping):
+        return list(map(str, values))
+    series = hasattr(values, "to_numpy") and hasattr(values, "index") and values.ndim == 1
+    return list(map(str, values.index)) if series else []
+
+
 def aligned(values: Any, names: Sequence[str], what: str, *, by_name: bool = True) -> list[Any]:
     """One value for each name: matched by name where both sides have names."""
     labels, cells = labelled(values, what)
@@ -96,6 +115,7 @@ def make_family(
     if missing not in ("refuse", "drop", "one"):
         raise InputError(f'missing: {quoted(missing)} is not "refuse", "drop" or "one".')
     labels, cells = labelled(p, "p")
+    weights = in_order_of(p, weights)
     if names is not None:
         labels = [str(name) for name in aligned(names, default_names(len(cells)), "names")]
     named = labels is not None
@@ -110,6 +130,8 @@ def make_family(
     repeated = [name for name, count in Counter(labels).items() if count > 1]
     if repeated:
         raise InputError(f"The name {quoted(repeated[0])} is used twice. Give each its own.")
+    if "" in labels:
+        raise InputError(f"Hypothesis {labels.index('') + 1} has an empty name. Give each its own.")
     if weights is None:
         weights = [1] * len(cells)
     weights = aligned(weights, labels, "weights", by_name=named)

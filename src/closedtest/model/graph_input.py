@@ -27,6 +27,8 @@ def make_graph(
 
     `transitions` is a matrix, a DataFrame, or a dict of dicts by name. No weights means equal ones.
     """
+    if getattr(transitions, "is_Matrix", False) or hasattr(transitions, "getA"):
+        transitions = transitions.tolist()  # SymPy's and NumPy's matrices do not iterate as rows
     if isinstance(transitions, str) or not hasattr(transitions, "__len__"):
         raise InputError(f"transitions: expected a matrix, not {quoted(transitions)}.")
     names = names or default_names(len(transitions if weights is None else weights))

@@ -13,7 +13,7 @@ from closedtest.closure.executors import open_executor
 from closedtest.closure.reference import reference_closure
 from closedtest.closure.result import Closure
 from closedtest.model.errors import InputError, quoted
-from closedtest.model.family import Family, Missing, aligned, labelled, make_family
+from closedtest.model.family import Family, Missing, aligned, in_order_of, labelled, make_family
 from closedtest.model.graph import Graph
 from closedtest.model.numbers import DEFAULT_ALPHA, exact_alpha
 from closedtest.model.ranges import Range
@@ -66,7 +66,7 @@ def verify(
     procedures = inputs.choose_procedures(procedure, local_test, level, ties, graph=bool(graph))
     parts = inputs.make_groups(groups, family, level, ties)
     runs = [inputs.make_run(each, family, level, graph, parts) for each in procedures]
-    column = [] if reported is None else _column(reported, family)
+    column = [] if reported is None else _column(reported, p, family)
     for run in runs:
         check_size(run.design, parallel=bool(executor or scheduler or jobs > 1))
 
@@ -90,15 +90,16 @@ def _required(require: str | Iterable[str]) -> set[str]:
     return set(PROPERTIES) if "all" in names else names
 
 
-def _column(reported: Any, family: Family) -> list[Reported]:
+def _column(reported: Any, p: Any, family: Family) -> list[Reported]:
     """The reported values of the hypotheses that were kept."""
-    labels, cells = labelled(reported, "reported")
+    labels, cells = labelled(in_order_of(p, reported), "reported")
     if labels is None and len(cells) == family.listed:
         cells = [cells[i] for i in family.rows]
     elif labels is not None and set(labels) >= set(family.names) and len(cells) == family.listed:
         cells = [cells[labels.index(name)] for name in family.names]
     else:
-        cells = aligned(reported, family.names, "reported")
+        given = cells if labels is None else reported
+        cells = aligned(given, family.names, "reported")
     return readings(cells, family.names, str(getattr(reported, "name", None) or ""))
 
 
