@@ -151,3 +151,13 @@ def test_a_shortcut_can_take_the_graph():
     assert check_of(two_nodes, procedure="graph-bonferroni", **graph).verdict == "holds"
     assert check_of(two_nodes, procedure="graph-simes", **graph).verdict == "refuted"
     assert check_of(two_nodes, m=2).verdict == "holds"
+
+
+@pytest.mark.parametrize("loses_the_symbol", [False, True])
+def test_an_answer_that_was_right_on_one_path_is_checked_on_the_others(loses_the_symbol):
+    def shortcut(p, w, alpha):
+        if p[0] == 0.9 and loses_the_symbol:
+            float(p[1])
+        return [False, False] if p[0] == 0.0123 else decisions(p, w, alpha)
+
+    assert check_of(shortcut, weights=[1, 1]).counterexample.p[0] == F("0.0123")

@@ -1,6 +1,6 @@
 """A shortcut gives the closure's decisions, or its adjusted p-values."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
@@ -18,7 +18,8 @@ from closedtest.procedures.loading import described
 from closedtest.procedures.shortcuts import step_down, weighted_order
 from closedtest.procedures.signature import Fitted
 from closedtest.procedures.weightings import proportional_graph
-from closedtest.proving.paths import run_on_numbers
+from closedtest.proving.budget import Undecided
+from closedtest.proving.paths import Path, run_on_numbers
 from closedtest.proving.prover import Prover
 from closedtest.proving.question import Question
 from closedtest.proving.replay import Case, Finding, closure_of, expected, is_tiny, rejections
@@ -26,6 +27,7 @@ from closedtest.proving.solver import any_of
 from closedtest.proving.summaries import SymbolicClosure
 from closedtest.proving.terms import Formula, Term
 
+_BATCH = 32
 _WANTED = "expected a list with True or False, or an adjusted p-value, for each hypothesis"
 
 
@@ -47,19 +49,48 @@ def prove(prover: Prover) -> str:
     closure = SymbolicClosure(prover, question.procedure)
     sentences = []
     for form in _forms(question):
-        kinds = set()
-        for path in prover.paths(form.function, prover.space.p, prover.weights):
-            answer = _read(path.result, question)
-            if answer is None:
-                prover.reject_path(path)
-            kinds.add(answer.adjusted is None or question.procedure.test.decides)
-            wrong = any_of(prover.space, _errors(closure, answer))
-            prover.exclude(*(condition.formula for condition in path.conditions), wrong)
-        what = "decisions" if True in kinds else "adjusted p-values"
+        answers = _prove_form(closure, form)
+        decides = question.procedure.test.decides or any(x.adjusted is None for x in answers)
+        what = "decisions" if decides else "adjusted p-values"
         sentences.append(f"{form.name} gives the closure's {what}.")
     if _is_too_large_for_adjusted(question):
         sentences.append("At this m, the adjusted p-values are not checked.")
     return " ".join(sentences)
+
+
+def _prove_form(closure: SymbolicClosure, form: Form) -> list[Answer]:
+    """Every path's answer, once each is shown to be the closure's.
+
+    An answer is checked at once on the first path that gives it. Its later paths go in batches.
+    """
+    prover = closure.prover
+    waiting: dict[Answer, list[Path]] = {}
+
+    def wrong(answer: Answer) -> Formula:
+        return any_of(prover.space, _errors(closure, answer))
+
+    def flush(answers: Iterable[Answer]) -> None:
+        for answer in filter(waiting.get, answers):
+            prover.exclude(prover.on_any(waiting[answer]), wrong(answer))
+            waiting[answer] = []
+
+    try:
+        for path in prover.paths(form.function, prover.space.p, prover.weights):
+            answer = _read(path.result, prover.question)
+            if answer is None:
+                prover.reject_path(path)
+            if answer not in waiting or not prover.space.is_linear:
+                prover.exclude(*(condition.formula for condition in path.conditions), wrong(answer))
+                waiting.setdefault(answer, [])
+                continue
+            waiting[answer].append(path)
+            if len(waiting[answer]) == _BATCH:
+                flush([answer])
+    except Undecided:
+        flush(waiting)  # the paths that could be followed may still refute
+        raise
+    flush(waiting)
+    return list(waiting)
 
 
 def _errors(closure: SymbolicClosure, answer: Answer) -> Iterator[Formula]:
