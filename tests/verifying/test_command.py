@@ -140,3 +140,22 @@ def test_procedures_lists_the_assumptions(cli):
     limited = {row["procedure"] for row in rows if "not valid under arbitrary" in row["assumption"]}
     assert (len(rows), limited) == (11, {"hochberg", "hommel", "graph-simes"})
     assert "fixed-sequence" in cli("procedures").out
+
+
+def test_the_level_in_a_graph_file_is_used(cli, tmp_path):
+    graph, trial = tmp_path / "graph.json", tmp_path / "trial.json"
+    graph.write_text('{"weights": [1, 0], "m": [[0, 1], [0, 0]], "alpha": 0.025}')
+    trial.write_text('{"p": [0.01, 0.03], "alpha": 0.05}')
+    assert cli("verify", "--p", "0.01,0.03", "--graph", graph, "--json").json["alpha"] == "1/40"
+    assert "Choose with --alpha" in cli("verify", trial, "--graph", graph).err
+    chosen = cli("verify", trial, "--graph", graph, "--alpha", "0.05", "--json").json
+    assert chosen["alpha"] == "1/20"
+    assert "--alpha was used in place of the graph's 0.025." in chosen["notes"]
+
+
+def test_names_that_are_given_by_position_get_a_note(cli, tmp_path):
+    graph, trial = tmp_path / "graph.json", tmp_path / "trial.csv"
+    graph.write_text('{"hypotheses": {"H2": 1, "H1": 0}, "transitions": [[0, 1], [0, 0]]}')
+    trial.write_text("name,p\nA,0.01\nB,0.03\n")
+    assert "taken in the order H2, H1" in cli("verify", "--p", "0.01,0.03", "--graph", graph).out
+    assert "in place of the file's names" in cli("verify", trial, "--names", "B,A").out

@@ -48,6 +48,8 @@ class TrialArguments:
     def override(self, names: str | None, weights: str | None, alpha: str | None) -> None:
         """Typed values take the place of the file's, with a note."""
         if names is not None:
+            if self.names is not None:
+                self.notes.append("--names was used in place of the file's names, row by row.")
             self.names = [name.strip() for name in names.split(",")]
         if weights is not None:
             if self.weights is not None:
@@ -58,7 +60,7 @@ class TrialArguments:
                 self.notes.append(f"--alpha was used in place of the file's {self.alpha}.")
             self.alpha = alpha
 
-    def add_graph(self, path: Path, *, typed_weights: bool) -> None:
+    def add_graph(self, path: Path, *, typed_weights: bool, typed_alpha: bool) -> None:
         from closedtest.files.graphs import read_graph
 
         if self.transitions is not None:
@@ -72,6 +74,15 @@ class TrialArguments:
         self.names, self.transitions = self.names or graph.names, graph.transitions
         self.notes += graph.notes
         self.add_file("graph", str(path), graph.sha256)
+        if self.alpha is None:
+            self.alpha = graph.alpha
+        elif graph.alpha is not None and exact_alpha(graph.alpha) != exact_alpha(self.alpha):
+            if not typed_alpha:
+                raise InputError(
+                    f"The trial's alpha is {self.alpha}, and the graph's {graph.alpha}. "
+                    "Choose with --alpha."
+                )
+            self.notes.append(f"--alpha was used in place of the graph's {graph.alpha}.")
         if graph.weights is None:
             return
         if typed_weights:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from closedtest.files import headings
-from closedtest.files.cells import is_number, key, tidy
+from closedtest.files.cells import is_number, key, number_text, tidy
 from closedtest.files.graph_edges import edge_list, lists_edges
 from closedtest.files.graph_matrix import looks_like_matrix, matrix
 from closedtest.files.graph_parts import Drawn, check_size, edge_cell, positions, weight_cell
@@ -16,6 +16,8 @@ from closedtest.files.json_input import cell_text, is_records, json_table
 from closedtest.files.source import Source
 from closedtest.files.tables import one_sheet, read_content
 from closedtest.model.errors import InputError, quoted
+from closedtest.model.family import default_names
+from closedtest.model.numbers import exact_alpha
 
 _TRANSITIONS = {"transitions", "transition", "transitionmatrix", "m", "g", "matrix", "edges"}
 
@@ -29,6 +31,7 @@ class GraphFile:
     transitions: tuple[tuple[str, ...], ...]
     notes: tuple[str, ...]
     sha256: str
+    alpha: str | None = None
 
 
 def read_graph(path: Path | str, names: Sequence[str] | None = None) -> GraphFile:
@@ -61,6 +64,7 @@ def json_graph(
             f'{file.name}: there is no "transitions" (or "m") among the keys '
             f"{listed(map(quoted, document))}."
         )
+    alpha = pop_alpha(rest, file.name)
     drawn = _json_edges(file, edges)
     labels, weights = _json_nodes(file, rest)
     if labels is not None:
@@ -84,7 +88,7 @@ def json_graph(
         ]
     if own_names and names is not None:
         drawn = _reordered(drawn, names, file.name)
-    return _matched(file, drawn, names)
+    return replace(_matched(file, drawn, names), alpha=alpha)
 
 
 def split_graph(document: dict[str, Any], place: str) -> tuple[dict[str, Any], Any]:
@@ -112,6 +116,18 @@ def split_graph(document: dict[str, Any], place: str) -> tuple[dict[str, Any], A
     ):
         rest["weights"] = rest.pop("hypotheses")
     return rest, rest.pop(found[0]) if found else None
+
+
+def pop_alpha(document: dict[str, Any], place: str) -> str | None:
+    name = next((name for name in document if headings.is_alpha(name)), None)
+    if name is None:
+        return None
+    alpha = number_text(cell_text(document.pop(name)), f"{place}, alpha")
+    try:
+        exact_alpha(alpha)
+    except InputError as error:
+        raise InputError(f"{place}, {error}") from None
+    return alpha
 
 
 def _is_option(name: str) -> bool:
@@ -178,8 +194,10 @@ def _matched(file: Source, drawn: Drawn, names: Sequence[str] | None) -> GraphFi
         if drawn.names is None:
             notes.append(f"The edges have no names, so their rows were taken as {listed(names)}.")
         drawn = _reordered(drawn, names, file.name)
-    elif drawn.from_edges:
-        notes.append(f"The graph's hypotheses were taken in the order {listed(drawn.names or ())}.")
+    elif drawn.names and (
+        drawn.from_edges or tuple(drawn.names) != default_names(len(drawn.names))
+    ):
+        notes.append(f"The graph's hypotheses were taken in the order {listed(drawn.names)}.")
     return GraphFile(
         names=None if drawn.names is None else tuple(drawn.names),
         weights=None if drawn.weights is None else tuple(drawn.weights),

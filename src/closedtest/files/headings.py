@@ -53,6 +53,10 @@ def may_be_weight(heading: str) -> bool:
     return is_weight(heading) or bool(_WEIGHT_LIKE.search(key(heading)))
 
 
+def is_alpha(heading: str) -> bool:
+    return key(heading) in ("alpha", "α", "significancelevel", "siglevel")
+
+
 def is_percent(heading: str) -> bool:
     return "%" in heading or key(heading).endswith(("pct", "percent"))
 

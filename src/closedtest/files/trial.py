@@ -9,19 +9,17 @@ from typing import Any
 from closedtest.files import headings
 from closedtest.files.cells import key, number_text
 from closedtest.files.columns import IGNORE, find_names, find_p, find_weights
-from closedtest.files.graphs import json_graph, split_graph
+from closedtest.files.graphs import json_graph, pop_alpha, split_graph
 from closedtest.files.grid import Table
-from closedtest.files.json_input import cell_text, json_table
+from closedtest.files.json_input import json_table
 from closedtest.files.layout import without_total
 from closedtest.files.source import Source
 from closedtest.files.tables import one_sheet, read_content
 from closedtest.files.trial_layout import object_table, upright
 from closedtest.model.errors import InputError, printable, quoted
 from closedtest.model.family import Missing, is_missing
-from closedtest.model.numbers import exact_alpha, exact_weight
+from closedtest.model.numbers import exact_weight
 from closedtest.model.ranges import p_range
-
-_ALPHA = ("alpha", "α", "significancelevel", "siglevel")
 
 
 @dataclass(frozen=True)
@@ -88,7 +86,7 @@ def _from_object(
     while len(document) == 1 and _wraps_trial(*next(iter(document.items())), choices):
         (document,) = document.values()
     document, edges = split_graph(document, file.name)
-    alpha = _pop_alpha(document, file.name)
+    alpha = pop_alpha(document, file.name)
     trial = _from_table(object_table(file, document, choices.is_p_heading), choices, missing)
     if edges is None:
         return replace(trial, alpha=alpha)
@@ -106,18 +104,6 @@ def _from_object(
 def _wraps_trial(name: str, value: Any, choices: _Choices) -> bool:
     nested = isinstance(value, dict) and any(isinstance(v, list | dict) for v in value.values())
     return nested and not choices.is_p_heading(name)
-
-
-def _pop_alpha(document: dict[str, Any], place: str) -> str | None:
-    name = next((name for name in document if key(name) in _ALPHA), None)
-    if name is None:
-        return None
-    alpha = number_text(cell_text(document.pop(name)), f"{place}, alpha")
-    try:
-        exact_alpha(alpha)
-    except InputError as error:
-        raise InputError(f"{place}, {error}") from None
-    return alpha
 
 
 def _from_table(table: Table, choices: _Choices, missing: Missing) -> Trial:
@@ -200,7 +186,7 @@ def _names(table: Table, column: int) -> tuple[str, ...]:
 def _check_all_are_hypotheses(table: Table, column: int) -> None:
     names = table.cells(column)
     for row, name in zip(table.rows, names, strict=True):
-        if key(name) in _ALPHA and "beta" not in map(key, names):
+        if headings.is_alpha(name) and "beta" not in map(key, names):
             problem = "looks like the level, not a hypothesis. Remove the row and use --alpha"
         elif name[0] == "#" and not all(other[0] == "#" for other in names):
             problem = "looks commented out. Remove the row, or the #"

@@ -101,7 +101,7 @@ def command(
     trial = _trial(file, p, reported, missing, reading)
     trial.override(names, weights, alpha)
     if graph is not None:
-        trial.add_graph(graph, typed_weights=weights is not None)
+        trial.add_graph(graph, typed_weights=weights is not None, typed_alpha=alpha is not None)
     groups = [_group(text) for text in group or ()]
     code = _code_files([local_test, *(test for _, test in groups)])
     for path in code:
