@@ -3,6 +3,9 @@
 import csv
 import hashlib
 import json
+import os
+import subprocess
+import sys
 
 import pytest
 
@@ -159,3 +162,20 @@ def test_names_that_are_given_by_position_get_a_note(cli, tmp_path):
     trial.write_text("name,p\nA,0.01\nB,0.03\n")
     assert "taken in the order H2, H1" in cli("verify", "--p", "0.01,0.03", "--graph", graph).out
     assert "in place of the file's names" in cli("verify", trial, "--names", "B,A").out
+
+
+def test_decimal_commas_are_not_split_into_more_p_values(cli):
+    assert "decimal commas" in cli("verify", "--p", "0,01").err
+
+
+def test_a_dash_is_not_taken_for_a_file_to_write(cli):
+    assert cli("verify", "--p", "0.01", "--intersections", "-").status == 2
+
+
+def test_a_closed_pipe_does_not_turn_holds_into_refuted():
+    reader, writer = os.pipe()
+    os.close(reader)
+    command = [sys.executable, "-m", "closedtest", "verify", "--p", "0.01,0.02"]
+    run = subprocess.run(command, stdout=writer, stderr=subprocess.PIPE, check=False)
+    os.close(writer)
+    assert (run.returncode, run.stderr) == (0, b"")

@@ -1,5 +1,7 @@
 """What the commands share: options, the progress bar, and how a run ends."""
 
+import os
+import re
 import sys
 import time
 from collections.abc import Iterator, Mapping
@@ -61,6 +63,10 @@ def split_list(text: str, option: str) -> list[str]:
         items = [item.strip() for item in (body.split(",") if "," in body else body.split())]
     if not items or not all(items):
         raise InputError(f"{option}: {quoted(text)} has an empty item (expected 0.01,0.02,0.3).")
+    if any(re.fullmatch(r"0\d+", item) for item in items):
+        raise InputError(
+            f"{option}: {quoted(text)} seems to have decimal commas. Write 0.01,0.02 or 0,01;0,02."
+        )
     return items
 
 
@@ -100,5 +106,11 @@ def finish(document: Mapping[str, Any], text: str, *, as_json: bool) -> NoReturn
     """Print the result, and exit with its verdict's status."""
     from closedtest.views.document import json_text
 
-    print(json_text(document) if as_json else text, flush=True)
+    try:
+        print(json_text(document) if as_json else text, flush=True)
+    except OSError as error:
+        # Otherwise Python would fail again on the unwritten text as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if not isinstance(error, BrokenPipeError):  # as under `| head`, which changes no verdict
+            raise InputError(f"The result could not be written: {error.strerror}.") from error
     raise typer.Exit(EXIT_STATUS[Verdict(document["verdict"])])

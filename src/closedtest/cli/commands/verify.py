@@ -1,6 +1,7 @@
 """`closedtest verify`."""
 
 import hashlib
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
@@ -107,6 +108,8 @@ def command(
     for path in code:
         trial.add_file("local-test", path.name, hashlib.sha256(path.read_bytes()).hexdigest())
     if intersections is not None:
+        if intersections == Path("-"):
+            raise InputError("--intersections: name a file. Standard output holds the result.")
         check_writable(intersections, file, graph, *code)
         check_table_size(len(trial.p))
     report.check_plot(context, plot, len(trial.p))
@@ -138,7 +141,7 @@ def command(
         if intersections is not None:
             if result.results[0].run.family.has_ranges:
                 common.warn("The table of intersections takes each range at its upper end.")
-            with atomic_output(intersections) as stream:
+            with suppress(BrokenPipeError), atomic_output(intersections) as stream:
                 write_intersections(result, stream, progress)
     document = verify_document(result, answers, trial.files)
     report.write_verification(context, result, document, html=html, plot=plot)
