@@ -150,3 +150,24 @@ def test_bounds_cover_every_point_of_the_ranges(p, weights, name):
         for h, value in zip(found, closedtest.adjusted_p(point, w, procedure=name), strict=True):
             low, high = h.adjusted_range or (h.adjusted, h.adjusted)
             assert low <= value <= high
+
+
+def test_a_local_test_written_for_arrays_stays_exact():
+    result = closedtest.verify([0.035, 0.5], [0.7, 0.3], local_test=lambda p, w: (p / w).min())
+    assert result.adjusted == (F(1, 20), F(1, 2))
+    assert not result.notes
+
+
+@pytest.mark.parametrize(
+    ("test", "words"),
+    [(lambda p, w: p / w, "returned"), (lambda w, p: min(p), "must take the p-values first")],
+)
+def test_a_local_test_of_the_wrong_shape_is_refused(test, words):
+    with pytest.raises(closedtest.InputError, match=words):
+        closedtest.verify([0.035, 0.5], local_test=test)
+
+
+@pytest.mark.parametrize(("weights", "noted"), [([7, 3], True), ([1, 1], False)])
+def test_hochberg_says_that_it_evens_out_the_weights(weights, noted):
+    notes = closedtest.verify([0.01, 0.02], weights, local_test="hochberg").notes
+    assert any("has no weights" in note for note in notes) == noted

@@ -4,6 +4,7 @@ import inspect
 import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from itertools import product
 from numbers import Rational
 from typing import Any
 
@@ -13,6 +14,7 @@ from closedtest.model.exact_number import ExactNumber
 from closedtest.model.numbers import Number, exact, fraction
 from closedtest.procedures.loading import described, load_function
 from closedtest.procedures.local_tests import LOCAL_TESTS, LocalTest
+from closedtest.procedures.signature import ROLES
 
 
 class UserTest:
@@ -28,20 +30,22 @@ class UserTest:
         self.decides, self.alpha_by_name = _alpha_parameter(function, self.name)
         self.used_floats = False  # so its values are only as good as its own rounding
 
-    def call(self, p: Sequence[Number], w: Sequence[Number], alpha: Number) -> Any:
+    def call(
+        self,
+        p: Sequence[Number],
+        w: Sequence[Number],
+        alpha: Number,
+        hold: Callable[[Sequence[Number]], Any] = list,
+    ) -> Any:
         """The function's own answer, on any type of number."""
         if self.alpha_by_name:
-            return self.function(list(p), list(w), alpha=alpha)
-        return self.function(list(p), list(w), *([alpha] if self.decides else []))
+            return self.function(hold(p), hold(w), alpha=alpha)
+        return self.function(hold(p), hold(w), *([alpha] if self.decides else []))
 
     def __call__(self, p: Sequence[Number], w: Sequence[Number]) -> Fraction:
         p, w = [fraction(x) for x in p], [fraction(x) for x in w]
         try:
-            try:
-                answer = self._call_on(ExactNumber, p, w)
-            except TypeError:  # SciPy and NumPy's functions take floats only
-                answer = self._call_on(float, p, w)
-                self.used_floats = True
+            answer = self._answer(p, w)
         except (Exception, SystemExit) as error:
             raise InputError(f"{self._where(p, w)} raised {described(error)}") from error
         if getattr(answer, "shape", None) == () and hasattr(answer, "item"):
@@ -58,8 +62,18 @@ class UserTest:
             )
         return local_p
 
-    def _call_on(self, kind: type, p: Sequence[Fraction], w: Sequence[Fraction]) -> Any:
-        return self.call([kind(x) for x in p], [kind(x) for x in w], kind(self.alpha))
+    def _answer(self, p: Sequence[Fraction], w: Sequence[Fraction]) -> Any:
+        """Exact lists first. SciPy takes floats only, and `p / w` needs arrays."""
+        errors = []
+        for hold, kind in product((list, _array), (ExactNumber, float)):
+            try:
+                answer = self.call([*map(kind, p)], [*map(kind, w)], kind(self.alpha), hold)
+            except (TypeError, AttributeError) as error:
+                errors.append(error)
+            else:
+                self.used_floats = self.used_floats or kind is float
+                return answer
+        raise errors[1]
 
     def _number(self, answer: Any) -> Fraction | None:
         if isinstance(answer, bool | str):
@@ -68,15 +82,22 @@ class UserTest:
             return fraction(answer)
         if isinstance(answer, float) and answer == math.inf:
             return Fraction(1)
-        self.used_floats = self.used_floats or answer not in (0, 1)
         try:
-            return exact(answer)
+            value = exact(answer)
         except InputError:
             return None
+        self.used_floats = self.used_floats or value not in (0, 1)
+        return value
 
     def _where(self, p: Sequence[Fraction], w: Sequence[Fraction]) -> str:
         p_text, w_text = (", ".join(map(brief, values)) for values in (p, w))
         return f"The local test {self.name}, at p = [{p_text}] and w = [{w_text}],"
+
+
+def _array(values: Sequence[Number]) -> Any:
+    import numpy as np
+
+    return np.array(values)
 
 
 def _plain_bool(answer: Any) -> Any:
@@ -98,6 +119,8 @@ def _alpha_parameter(function: Callable[..., Any], name: str) -> tuple[bool, boo
             return False
         return True
 
+    if ROLES.get(next(iter(signature.parameters), "").lower()):
+        raise InputError(f"The local test {name}{signature} must take the p-values first.")
     if "alpha" in signature.parameters and accepts(0, 0, alpha=0):
         return True, True
     if accepts(0, 0) or accepts(0, 0, 0):

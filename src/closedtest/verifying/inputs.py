@@ -10,7 +10,7 @@ from closedtest.model.errors import InputError, quoted
 from closedtest.model.family import Family
 from closedtest.model.graph import Graph, Members
 from closedtest.model.graph_input import make_graph
-from closedtest.procedures.local_tests import LocalTest
+from closedtest.procedures.local_tests import HOCHBERG, LocalTest
 from closedtest.procedures.procedure import Design, Group, Procedure, with_tie_rule
 from closedtest.procedures.table import custom_procedure, find_procedure
 from closedtest.procedures.user_test import find_local_test
@@ -135,4 +135,8 @@ def input_notes(run: Run, graph: Graph | None) -> list[str]:
     elif not isinstance(run.design.weighting, Proportional) and (total := sum(weights)) < 1:
         shown = brief(Fraction(total), Fraction(1))
         notes.append(f"The weights sum to {shown}, so {procedure.name} leaves the rest unused.")
+    weighting = run.design.weighting
+    unequal = isinstance(weighting, Graph) or len(set(weighting.weights)) > 1
+    if unequal and HOCHBERG in run.design.tests:
+        notes.append("Hochberg's test has no weights: it splits its members' total share equally.")
     return notes
