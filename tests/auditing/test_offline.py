@@ -1,6 +1,7 @@
 """`closedtest cases`, and reading the results back."""
 
 import csv
+import hashlib
 import io
 import shutil
 import subprocess
@@ -122,7 +123,8 @@ def without(rows, column):
         (lambda rows: [row | {"adjusted": ""} for row in rows], "holds no results"),
         (lambda rows: [row | {"other": 0.5} for row in rows], "could each be meant"),
         (lambda rows: [], "no rows"),
-        (lambda rows: "results.csv", "expected rows"),
+        (lambda rows: 7, "expected a path"),
+        (lambda rows: "no-results.csv", "no such file"),
     ],
 )
 def test_missing_repeated_or_altered_cases_never_pass(spoil, words):
@@ -139,3 +141,12 @@ def test_reported_chooses_the_column():
     rows = [row | {"other": 0.5, "remark": "seen"} for row in answered()]
     assert closedtest.audit(results=rows, reported="adjusted", procedure="whp").verdict == "holds"
     assert closedtest.audit(results=rows, reported="other", procedure="whp").verdict == "refuted"
+
+
+def test_results_may_be_a_path_and_the_file_is_recorded(cli, tmp_path):
+    path = save(tmp_path / "results.csv", answered(), delimiter=";")
+    sha256 = hashlib.sha256(path.read_bytes()).hexdigest()
+    files = [{"role": "results", "name": "results.csv", "sha256": sha256}]
+    assert list(closedtest.audit(results=path, procedure="whp").files) == files
+    assert closedtest.assert_matches_closure(results=str(path), procedure="whp").cases == 200
+    assert cli("audit", "--results", path, "--procedure", "whp", "--json").json["files"] == files

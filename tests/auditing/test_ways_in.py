@@ -1,5 +1,6 @@
 """The command line, with Python, R and other programs."""
 
+import hashlib
 import shlex
 import shutil
 import subprocess
@@ -167,3 +168,16 @@ def test_a_wrong_program_gets_a_shell_snippet(audit, program):
 def test_a_program_that_fails(audit, program, statement, kind):
     run = audit("--command", program(statement), "--json")
     assert (run.status, [f["kind"] for f in run.json["findings"]]) == (1, [kind])
+
+
+def test_the_audited_file_is_recorded_by_its_hash(audit, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    text = b"f = lambda p: p\nif __name__ == '__main__': print('{\"error\": \"no\"}')\n"
+    Path("mine.py").write_bytes(text)
+    file = {"role": "code", "name": "mine.py", "sha256": hashlib.sha256(text).hexdigest()}
+    for spec in ("mine.py:f", "mine:f"):
+        run = audit("--python", spec, "--json", "--html", "page.html", cases=0)
+        assert run.json["files"] == [file]
+    assert f"SHA-256 {file['sha256']}" in Path("page.html").read_text()
+    command = shlex.join([sys.executable, "mine.py"])
+    assert file in audit("--command", command, "--json", cases=0).json["files"]

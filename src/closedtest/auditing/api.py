@@ -59,7 +59,8 @@ def audit(
     """Compare an implementation with the exact closure of `procedure`, on inputs built to break it.
 
     Give one of: a Python `function` (or "FILE.py:FUNC"); an R function as text, `r`; a `command`
-    that speaks JSON Lines; or `results`, the rows of `cases` with a column of results added.
+    that speaks JSON Lines; or `results`, the rows of `cases` with a column of results added, as
+    dicts, a data frame or the path of a file.
 
     The first parameter of a function gets the p-values, and others are filled by name: `w` or
     `weights`, `alpha`, `transitions`. It returns adjusted p-values, decisions, or both.
@@ -101,13 +102,14 @@ def audit(
     options |= narrowing | {"alpha": domain.alpha and repr(domain.alpha)}
     options |= {"cases": count, "seed": seed, "budget": budget, "timeout": timeout}
     with closing(_candidate(function, r, r_source, command, timeout)) as candidate:
-        domain = for_candidate(domain, candidate)
+        domain, files = for_candidate(domain, candidate), candidate.files()
         search = Search(candidate, judge, time.monotonic() + budget)
         plan = Plan(domain, seed, count)
         search.run(plan, count, progress)
         needed = len(plan.essential)
         evidence = Evidence(search.trials, domain, judge, candidate, needed, search.stopped)
-        return conclude(evidence, strict=strict, about=candidate.described(), options=options)
+        result = conclude(evidence, strict=strict, about=candidate.described(), options=options)
+        return replace(result, files=files)
 
 
 def _candidate(

@@ -105,7 +105,8 @@ def _keyed(table: Any) -> tuple[list[Row], dict[str, str]]:
     rows: list[Any] = list(given) if isinstance(given, Iterable) else [None]
     if not all(isinstance(row, Mapping) for row in rows):
         raise InputError(
-            f"results: expected rows, as from csv.DictReader, or a DataFrame, not {quoted(table)}."
+            "results: expected a path, rows as from csv.DictReader, or a DataFrame, "
+            f"not {quoted(table)}."
         )
     if not rows:
         raise InputError(f"results: there are no rows. {_AGAIN}")

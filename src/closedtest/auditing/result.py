@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from decimal import Context
 from fractions import Fraction
+from pathlib import Path
 from typing import Any
 
 from closedtest.auditing.kinds import Kind
@@ -64,6 +65,10 @@ def _decisions(rejected: tuple[bool, ...] | None) -> str:
     return f"rejects {', '.join(names) or 'none'}"
 
 
+def recorded_file(role: str, path: Path | str, sha256: str) -> dict[str, str]:
+    return {"role": role, "name": Path(path).name, "sha256": sha256}
+
+
 @dataclass(frozen=True, repr=False)
 class AuditResult:
     """`holds` means that no difference was found in these cases. It is not a proof."""
@@ -80,6 +85,7 @@ class AuditResult:
     options: Mapping[str, Any] = field(default_factory=dict)
     coverage: Mapping[str, Any] = field(default_factory=dict)
     not_checked: tuple[str, ...] = ()
+    files: tuple[Mapping[str, str], ...] = ()  # the code or the results that were read
 
     def __str__(self) -> str:
         head = f"{self.verdict}: {self.summary}\nScope: {self.scope}."

@@ -18,7 +18,11 @@ def write_cases(rows: Sequence[Mapping[str, Any]], stream: IO[str]) -> None:
 
 
 def read_results_file(
-    path: Path, *, sheet: str | None, encoding: str | None, delimiter: str | None
+    path: Path,
+    *,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    delimiter: str | None = None,
 ) -> tuple[list[dict[str, str]], Table]:
     """The rows by heading, with numbers as the model reads them, and the table itself."""
     table = read_table(path, sheet=sheet, encoding=encoding, delimiter=delimiter)

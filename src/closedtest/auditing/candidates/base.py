@@ -1,16 +1,20 @@
 """What the audit needs from the code under audit."""
 
+import hashlib
 import json
 import math
+import os
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 from closedtest.auditing.answer import Answer, Reader, Reply, failed
 from closedtest.auditing.candidates.process import Process, ending
 from closedtest.auditing.case import Case
 from closedtest.auditing.kinds import Kind
+from closedtest.auditing.result import recorded_file
 from closedtest.model.errors import InputError, quoted
 
 LOADING_SECONDS = 30.0
@@ -21,6 +25,7 @@ class Candidate(ABC):
     name: str
     takes: frozenset[str]  # which of "weights", "alpha" and "transitions" it is given
     needs_graph = False
+    paths: Sequence[str] = ()  # what may name a file of its code
 
     def __init__(self, timeout: float) -> None:
         self.timeout = timeout
@@ -38,6 +43,14 @@ class Candidate(ABC):
     def described(self) -> dict[str, Any]:
         return {"language": self.language, "name": self.name, "given": sorted(self.takes)}
 
+    def files(self) -> tuple[dict[str, str], ...]:
+        """The files that hold the code. What they load in turn is not followed."""
+        return tuple(
+            recorded_file("code", path, _sha256(Path(path)))
+            for path in dict.fromkeys(self.paths)
+            if os.path.isfile(path) and os.access(path, os.R_OK)
+        )
+
     def _timed_out(self) -> Reply:
         return failed(Kind.TIMEOUT, f"no answer within {self.timeout:g} s")
 
@@ -54,6 +67,11 @@ class Candidate(ABC):
     @abstractmethod
     def snippet(self, cases: Sequence[Case]) -> str:
         """Code in the candidate's own language that makes these calls."""
+
+
+def _sha256(path: Path) -> str:
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
 class Resident(Candidate):

@@ -27,6 +27,9 @@ class Command(Candidate):
             raise InputError("--command is empty. Name a program, such as 'python holm.py'.")
         self._arguments = [str(word) for word in words]
         self.name = shlex.join(self._arguments)
+        program, *others = self._arguments
+        # A bare name is looked up on the PATH, and is not the file of that name in this folder.
+        self.paths = self._arguments if "/" in program else others
         self._has_answered = False
 
     def _replies(self, cases: Sequence[Case], deadline: float) -> list[Reply]:

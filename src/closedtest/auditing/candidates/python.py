@@ -27,6 +27,7 @@ class PythonFunction(Resident):
         self._positional: list[str] = greeting["positional"]
         self._keywords: dict[str, str] = greeting["keywords"]
         self.needs_graph = greeting["graph"]
+        self.paths = greeting["paths"]
         self.takes = frozenset((*self._positional, *self._keywords.values()))
 
     def use_arrays(self, arrays: bool) -> None:

@@ -50,6 +50,7 @@ def serve(function: Callable[..., Any] | str, requests: int, replies: int) -> No
             "positional": fitted.positional,
             "keywords": fitted.keywords,
             "graph": _needs_graph(fitted),
+            "paths": _paths(function),
         }
     )
     gc.freeze()  # statsmodels collects garbage on every call, which is slow in a large heap
@@ -63,6 +64,13 @@ def serve(function: Callable[..., Any] | str, requests: int, replies: int) -> No
                 os._exit(0)
             reply(_call(fitted, json.loads(line)))
         os.killpg(0, signal.SIGKILL)  # the audit is gone
+
+
+def _paths(function: Callable[..., Any] | str) -> list[str]:
+    """A function that was handed over has none: its file may have changed since it was loaded."""
+    source = function.rpartition(":")[0] if isinstance(function, str) else ""
+    path = source if source.endswith(".py") else getattr(sys.modules.get(source), "__file__", None)
+    return [path] if path else []
 
 
 def _needs_graph(fitted: Fitted) -> bool:

@@ -27,6 +27,7 @@ class RFunction(Resident):
         if shutil.which("Rscript") is None:
             raise InputError("Rscript is not on the PATH. Install R, or use `closedtest cases`.")
         self.name, self._source = expression, source
+        self.paths = [str(source)] if source else []
         greeting = self._start()
         others = greeting["parameters"][1:]
         self._keywords = {name: ROLES[name.lower()] for name in others if name.lower() in ROLES}

@@ -1,5 +1,6 @@
 """`closedtest audit`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -74,6 +75,7 @@ def command(
     line with "adjusted", "rejected" or both.
     """
     from closedtest.auditing.api import audit
+    from closedtest.auditing.result import recorded_file
     from closedtest.files.audit_cases import read_results_file
     from closedtest.views.audit import audit_document, audit_text
 
@@ -111,6 +113,8 @@ def command(
             timeout=timeout,
             progress=progress,
         )
+    if results is not None:
+        result = replace(result, files=(recorded_file("results", table.source, table.sha256),))
     document = audit_document(result, source)
     if html is not None:
         from closedtest.views.report.audit import audit_page

@@ -22,7 +22,13 @@ from closedtest.views.report.values import fields, plain, words
 def audit_page(document: Json) -> Page:
     inputs: list[Block] = [
         Facts([("procedure", document["procedure"]), *fields(document["candidate"])]),
-        Facts(fields(document.get("input", {}))),
+        Facts(
+            [
+                (f"{file['role']} file", f"{file['name']}\nSHA-256 {file['sha256']}")
+                for file in document["files"]
+            ]
+        ),
+        Facts(fields(document.get("input", {}), "file", "sha256")),
         Facts([("options", plain(document["options"]))]),
     ]
     claim = f"The code agrees with the exact closure of {document['procedure']}"
