@@ -8,6 +8,7 @@ import subprocess
 import sys
 
 import pytest
+from rich.cells import cell_len
 
 from closedtest.procedures.table import PROCEDURES
 
@@ -179,3 +180,18 @@ def test_a_closed_pipe_does_not_turn_holds_into_refuted():
     run = subprocess.run(command, stdout=writer, stderr=subprocess.PIPE, check=False)
     os.close(writer)
     assert (run.returncode, run.stderr) == (0, b"")
+
+
+def test_long_numbers_and_wide_letters_fit(cli):
+    p, names = f"0.025{'0' * 36}1,0.5", f"{'総生存期間' * 7},B"
+    near = cli("verify", "--p", p, "--names", names).out
+    heavy = cli("verify", "--p", "0.01,0.5", "--weights", f"{10**80 + 1},1").out
+    assert "alpha+2e-40  -" in near
+    assert max(map(cell_len, (near + heavy).splitlines())) <= 80
+
+
+def test_a_step_does_not_show_a_failing_p_equal_to_its_level(cli):
+    options = ["--p", "0.016741234567,0.9", "--weights", "333331,666669", "--procedure", "whp"]
+    run = cli("verify", *options, "--alpha", "0.05000001", "--steps")
+    assert "H1 is not rejected (p = 0.0167)" in run.out
+    assert "H1: level 0.01667;" in run.out

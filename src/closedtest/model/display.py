@@ -6,6 +6,7 @@ from fractions import Fraction
 from gmpy2 import mpq
 
 _SMALL = Fraction(1, 1000)
+_LARGE_EXPONENT = 9
 
 
 def ratio(value: Fraction) -> str:
@@ -26,6 +27,12 @@ def brief(value: Fraction, against: Fraction | None = None) -> str:
     return text if len(text) <= 10 else rounded(value, against)
 
 
+def apart(first: Fraction, second: Fraction) -> tuple[str, str]:
+    """Two numbers in brief, so that the texts compare as the values do."""
+    shown = brief(first, second)
+    return shown, brief(second, Fraction(shown))
+
+
 def rounded(value: Fraction, against: Fraction | None = None, *, side: int = 0) -> str:
     """Four decimals, or as many more as it takes to stay on the true side of `against`.
 
@@ -36,7 +43,7 @@ def rounded(value: Fraction, against: Fraction | None = None, *, side: int = 0) 
     mode = {0: ROUND_HALF_UP, 1: ROUND_CEILING, -1: ROUND_FLOOR}[side]
     tiny = 0 < abs(value) < _SMALL
     first = _significant(value, 1, ROUND_FLOOR if value > 0 else ROUND_CEILING).adjusted()
-    digits = 2 if tiny else max(first + 5, 1)
+    digits = 2 if tiny else 5 if first >= _LARGE_EXPONENT else max(first + 5, 1)
     while True:
         number = _significant(value, digits, mode)
         shown = Fraction(number)
@@ -61,7 +68,7 @@ def _significant(value: Fraction, digits: int, mode: str) -> Decimal:
 
 
 def _text(number: Decimal) -> str:
-    return f"{number:f}" if -6 < number.adjusted() < 9 else f"{number:e}"
+    return f"{number:f}" if -6 < number.adjusted() < _LARGE_EXPONENT else f"{number:e}"
 
 
 def counted(count: int, noun: str, plural: str | None = None) -> str:

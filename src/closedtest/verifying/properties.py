@@ -12,7 +12,7 @@ from gmpy2 import mpq
 
 from closedtest.closure.reference import maxima
 from closedtest.closure.result import Closure
-from closedtest.model.display import brief
+from closedtest.model.display import apart
 from closedtest.model.graph import Members
 from closedtest.model.numbers import Number, fraction
 from closedtest.model.verdict import Check
@@ -62,10 +62,10 @@ def _monotonicity(run: Run, closure: Closure, limit: int) -> Check:
             fewer = members[:k] + members[k + 1 :]
             for i in fewer:
                 if (after := levels[fewer].get(i, 0)) < before.get(i, 0):
-                    high, low = (fraction(level) * run.alpha for level in (before[i], after))
+                    high, low = apart(*(fraction(x) * run.alpha for x in (before[i], after)))
                     evidence = (
-                        f"{run.family.names[i]} has level {brief(high, low)} in "
-                        f"{run.braced(members)}, but {brief(low, high)} in {run.braced(fewer)}."
+                        f"{run.family.names[i]} has level {high} in "
+                        f"{run.braced(members)}, but {low} in {run.braced(fewer)}."
                     )
                     return refuted(claim, run, closure, evidence, witness=run.named(members))
     return held(claim, run, "No level falls when a member is removed.")

@@ -19,6 +19,7 @@ from closedtest.verifying.inputs import Run, positions
 
 _WIDTH = 80
 _SHORTEST_NAME = 16
+_LONGEST_NUMBER = 20
 _DECISIONS = {True: "rejected", False: "-", None: "undecided"}
 
 
@@ -145,7 +146,7 @@ def side_by_side(results: Sequence[ProcedureResult]) -> str:
     """The paper's table: as many procedures as fit in 80 columns, then the next ones."""
     alpha, family = results[0].run.alpha, results[0].run.family
     head = [
-        ["p", *(str(p) if not p.is_point else brief(p.high, alpha) for p in family.ranges)],
+        ["p", *(_raw(p, alpha) for p in family.ranges)],
         ["weight", *map(brief, family.weights)],
     ]
     names = ["hypothesis", *map(printable, family.names)]
@@ -177,11 +178,24 @@ def _width(columns: Iterable[Sequence[str]]) -> int:
     return sum(max(map(cell_len, column)) + 2 for column in columns)
 
 
+def _short(text: str, past_alpha: Fraction) -> str:
+    """A number that takes too many digits to tell from alpha is given by its distance from it."""
+    if len(text) <= _LONGEST_NUMBER:
+        return text
+    if not past_alpha:
+        return "alpha"
+    return f"alpha{'+' if past_alpha > 0 else '-'}{rounded(abs(past_alpha))}"
+
+
+def _raw(p: Range, alpha: Fraction) -> str:
+    return _short(brief(p.high, alpha), p.high - alpha) if p.is_point else str(p)
+
+
 def _adjusted(hypothesis: Hypothesis, alpha: Fraction) -> str:
     if hypothesis.adjusted is None:
         return "n/a"
     if hypothesis.adjusted_range is None:
-        return rounded(hypothesis.adjusted, alpha)
+        return _short(rounded(hypothesis.adjusted, alpha), hypothesis.adjusted - alpha)
     low, high = hypothesis.adjusted_range
     shown = rounded(high, alpha, side=1)
     return f"<={shown}" if low == 0 else f"{rounded(low, alpha, side=-1)}..{shown}"

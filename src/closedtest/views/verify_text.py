@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
 
-from closedtest.model.display import brief, counted, spelled
+from closedtest.model.display import apart, brief, counted, spelled
 from closedtest.model.epsilon import edge_text
 from closedtest.model.verdict import Check, Verdict
 from closedtest.verifying.checks import scope
@@ -92,7 +92,7 @@ def _steps(result: ProcedureResult) -> Iterator[str]:
             edges = ", ".join(
                 f"{edge_text(row[k])} to {names[k]}" for k in step.remaining if row[k]
             )
-            level = f"{names[i]}: level {brief(step.levels[i], p[i])}"
+            level = f"{names[i]}: level {apart(p[i], step.levels[i])[1]}"
             yield paragraph(f"{level}; {edges}" if edges else level, "    ", "      ")
 
 
