@@ -3,6 +3,7 @@
 from dataclasses import replace
 from fractions import Fraction as F
 from itertools import count, product
+from unittest.mock import patch
 
 import pytest
 from hypothesis import given, settings
@@ -14,7 +15,7 @@ from closedtest.model.graph import Graph
 from closedtest.procedures import shortcuts
 from closedtest.procedures.local_tests import WAP
 from closedtest.procedures.table import PROCEDURES
-from closedtest.verifying import agreements
+from closedtest.verifying import agreements, bounds
 
 P, W = [0.01, 0.014, 0.3], [1, 2, 3]
 
@@ -129,22 +130,30 @@ def test_wap_is_not_judged_by_the_ends_of_a_range():
     assert closedtest.verify(["<.03", 0.02], [1, 3], procedure="wap").rejected[1] is None
 
 
+def test_wap_decides_across_overlapping_ranges_in_a_large_family():
+    p, w = ["<.0001", "<.0001", *["0.500"] * 16], [1, 2] * 9
+    assert closedtest.verify(p, w, procedure="wap").rejected == (True, True, *[False] * 16)
+    assert closedtest.verify(p, w, procedure="wap", reported=["0.500"] * 18).verdict == "refuted"
+
+
 def test_nothing_is_claimed_for_a_users_test_across_a_range():
     result = closedtest.verify(["<.0001", 0.01], local_test=lambda p, w: max(p))
     assert (result.verdict, result.rejected) == ("undecided", (None, None))
 
 
-@settings(max_examples=60)
+@settings(max_examples=150)
 @given(
     st.lists(
         st.sampled_from(["<.01", "<.02", ">.02", ".005", ".01", ".02"]), min_size=2, max_size=3
     ),
     st.permutations([1, 3, 8]),
-    st.sampled_from(["wap", "whp", "hommel"]),
+    st.sampled_from(["wap", "wap", "whp", "hommel"]),
+    st.sampled_from([0, bounds.MAX_M_OVERLAP]),
 )
-def test_bounds_cover_every_point_of_the_ranges(p, weights, name):
+def test_bounds_cover_every_point_of_the_ranges(p, weights, name, limit):
     grid, w = [F(k, 200) for k in (0, 1, 2, 3, 4, 5, 200)], weights[: len(p)]
-    found = closedtest.verify(p, w, procedure=name).hypotheses
+    with patch.object(bounds, "MAX_M_OVERLAP", limit):
+        found = closedtest.verify(p, w, procedure=name).hypotheses
     ranges = [h.p_range or (h.p, h.p) for h in found]
     for point in product(*([x for x in grid if low <= x <= high] for low, high in ranges)):
         for h, value in zip(found, closedtest.adjusted_p(point, w, procedure=name), strict=True):

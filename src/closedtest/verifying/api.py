@@ -109,10 +109,11 @@ def _verified(
     design, family = run.design, run.family
     closure = (reference_closure if compares_enumerators(run) else close)(design, family.p)
 
+    def close_once(other: Design, p: Sequence[Fraction]) -> Closure:
+        return closure if other is design and tuple(p) == family.p else close(other, p)
+
     def bounds_over(ranges: Sequence[Range]) -> Bounds:
-        return find_bounds(
-            design, ranges, lambda p: closure if tuple(p) == family.p else close(design, p)
-        )
+        return find_bounds(design, ranges, close_once)
 
     bounds, steps = bounds_over(family.ranges), algorithm_steps(run)
     checks, fits = list(agreements(run, closure, steps)), list[Fit]()

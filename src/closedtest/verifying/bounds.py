@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from itertools import combinations
 
 from gmpy2 import mpq
@@ -12,7 +13,7 @@ from closedtest.closure.result import Closure
 from closedtest.model.numbers import Number
 from closedtest.model.ranges import Range
 from closedtest.procedures.local_tests import LocalTest, smallest_p
-from closedtest.procedures.procedure import Design
+from closedtest.procedures.procedure import Design, with_tie_rule
 
 MAX_M_OVERLAP = 16
 
@@ -35,20 +36,30 @@ class Bounds:
 
 
 def find_bounds(
-    design: Design, ranges: Sequence[Range], close: Callable[[Sequence[Fraction]], Closure]
+    design: Design, ranges: Sequence[Range], close: Callable[[Design, Sequence[Fraction]], Closure]
 ) -> Bounds:
-    """`close` gives the design's closure at exact p-values."""
+    """`close` gives a design's closure at exact p-values."""
     lows, highs = [p.low for p in ranges], [p.high for p in ranges]
     tests = design.tests
     builtin = all(test.builtin for test in tests)
     if lows == highs:
-        closure = close(highs)
+        closure = close(design, highs)
         return Bounds(closure, closure)
     # WAP is monotone too, so long as the order of the p-values cannot change.
     if all(test.regular for test in tests) or (builtin and not _overlap(ranges)):
-        return Bounds(close(lows), close(highs))
+        return Bounds(close(design, lows), close(design, highs))
     if builtin and design.m <= MAX_M_OVERLAP:
         return Bounds(_extreme(design, ranges, _lowest), _extreme(design, ranges, _highest))
+    if builtin:
+        # Whichever of some overlapping p-values is the smallest, its share lies between theirs.
+        merged = _merged(ranges)
+        heavier, lighter = (
+            design.with_tests(partial(with_tie_rule, ties=rule))
+            for rule in ("heavier-first", "lighter-first")
+        )
+        return Bounds(
+            close(heavier, [p.low for p in merged]), close(lighter, [p.high for p in merged])
+        )
     m, nobody = design.m, ((),) * design.m
     return Bounds(Closure((Fraction(0),) * m, nobody, 0), Closure((Fraction(1),) * m, nobody, 0))
 
@@ -58,6 +69,17 @@ def _overlap(ranges: Sequence[Range]) -> bool:
         not (a.is_point and b.is_point) and a.low <= b.high and b.low <= a.high
         for a, b in combinations(ranges, 2)
     )
+
+
+def _merged(ranges: Sequence[Range]) -> list[Range]:
+    """Each range, widened to cover all that it overlaps, directly or through others."""
+    spans: list[Range] = []
+    for p in sorted(ranges):
+        if spans and p.low <= spans[-1].high:
+            spans[-1] = Range(spans[-1].low, max(spans[-1].high, p.high))
+        else:
+            spans.append(p)
+    return [next(span for span in spans if p.low <= span.high) for p in ranges]
 
 
 def _extreme(

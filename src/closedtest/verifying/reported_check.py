@@ -94,7 +94,7 @@ def matching_procedures(run: Run, graph: Graph | None, reported: Reported) -> li
     for name, procedure in PROCEDURES.items():
         with suppress(InputError):  # it needs a graph, or positive weights
             design = make_run(procedure, run.family, run.alpha, graph).design
-            bounds = find_bounds(design, run.family.ranges, partial(exact_closure, design))
+            bounds = find_bounds(design, run.family.ranges, exact_closure)
             fits = reported.fits(bounds.adjusted, partial(list, bounds.adjusted), run.alpha)
             if max(fits) <= Fit.IN_RANGE and Fit.MATCHES in fits:
                 found.append(name)
