@@ -195,3 +195,10 @@ def test_a_step_does_not_show_a_failing_p_equal_to_its_level(cli):
     run = cli("verify", *options, "--alpha", "0.05000001", "--steps")
     assert "H1 is not rejected (p = 0.0167)" in run.out
     assert "H1: level 0.01667;" in run.out
+
+
+def test_a_graph_files_own_tests_are_not_dropped_in_silence(cli, tmp_path):
+    graph = tmp_path / "graph.json"
+    graph.write_text('{"hypotheses": [1, 0], "m": [[0, 1], [0, 0]], "test_types": ["simes"]}')
+    run = cli("verify", "--p", "0.01,0.03", "--graph", graph)
+    assert 'The key "test_types" was not read.' in run.out

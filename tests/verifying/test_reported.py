@@ -67,7 +67,10 @@ def test_holm_columns(p, reported, verdict):
     assert result.verdict == verdict
 
 
-@pytest.mark.parametrize(("heading", "verdict"), [("p.adj", "holds"), ("rejected", "refuted")])
+@pytest.mark.parametrize(
+    ("heading", "verdict"),
+    [("p.adj", "holds"), ("rejected", "refuted"), ("Adj. Sig.", "undecided")],
+)
 def test_the_heading_says_what_a_column_of_ones_means(heading, verdict):
     ones = pd.Series([1, 1], name=heading)
     assert closedtest.verify([0.9, 0.9], procedure="holm", reported=ones).verdict == verdict

@@ -79,16 +79,21 @@ def json_graph(
         if drawn.weights is not None:
             raise InputError(f"{file.name}: the initial weights are given twice. Keep one list.")
         drawn.weights = weights
-    else:
-        lists = [name for name, value in rest.items() if isinstance(value, list | dict)]
-        drawn.notes += [
-            f'The key {quoted(name)} was not read. Initial weights belong under "weights".'
-            for name in lists[:10]
-            if headings.name_rank(name) is None and not headings.is_raw_p(name)
-        ]
+    advice = ' Initial weights belong under "weights".' if weights is None else ""
+    drawn.notes += [f"The key {quoted(name)} was not read.{advice}" for name in _unread(rest)[:10]]
     if own_names and names is not None:
         drawn = _reordered(drawn, names, file.name)
     return replace(_matched(file, drawn, names), alpha=alpha)
+
+
+def _unread(rest: dict[str, Any]) -> list[str]:
+    """Such as graphicalMCP's `test_types`, which the user may expect to take effect."""
+    return [
+        name
+        for name in rest
+        if headings.name_rank(name) is None
+        and not (headings.is_raw_p(name) or headings.may_be_weight(name))
+    ]
 
 
 def split_graph(document: dict[str, Any], place: str) -> tuple[dict[str, Any], Any]:

@@ -122,11 +122,12 @@ def readings(cells: Sequence[object], names: Sequence[str], heading: str = "") -
     if not given or not set(given) <= {"0", "1", "0.0", "1.0"}:
         return [values]
     flags = Reported(texts, tuple(None if is_missing(t) else t[0] == "1" for t in texts))
-    if _DECISION_HEADING.search(heading):
-        return [flags]
-    if _P_HEADING.search(heading):
-        return [values]
-    return [flags, values]
+    told = [
+        reading
+        for reading, pattern in ((flags, _DECISION_HEADING), (values, _P_HEADING))
+        if pattern.search(heading)
+    ]
+    return told or [flags, values]
 
 
 def _decision(text: str) -> bool | None:

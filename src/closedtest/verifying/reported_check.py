@@ -44,7 +44,7 @@ def reported_check(
         return checks[0], fits[0]
     evidence = (
         "The column fits as decisions or as adjusted p-values, but not as both. "
-        "Write decisions as TRUE and FALSE, or put `adjusted` in the heading."
+        "Write decisions as TRUE and FALSE, or head the values `adjusted p`."
     )
     return Check("reported", Verdict.UNDECIDED, checks[0].scope, evidence=evidence), min(fits)
 
