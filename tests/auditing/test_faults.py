@@ -77,6 +77,8 @@ def wrong_when(condition):
         (wrong_when(lambda p, w: max(map(p.count, p)) > 2), "three or more"),
         (wrong_when(lambda p, w: any(0 < 500 * x < max(w) for x in w)), "100-fold"),
         (lambda p, w: whp([x and max(x, 1e-16) for x in p], w), "below 1e-14"),
+        (wrong_when(lambda p, w: any(1e-90 < x < 1e-30 for x in p)), "It happens"),
+        (lambda p, w, alpha: whp_decisions(p, w, min(alpha, 1 - alpha)), "alpha is 0.5 or more"),
         (lambda p, w: whp([round(x, 6) for x in p], w), "It happens"),
         (lambda p, w: [x * (1 + 1e-12) for x in whp(p, w)], "It happens"),
         (lambda p, w, alpha: [x <= alpha + 1e-12 for x in whp(p, w)], "very near alpha"),
@@ -87,6 +89,44 @@ def test_an_unknown_fault_is_found_and_gets_no_false_name(function, words):
     result = audit(function, cases=600)
     assert kinds(result) in (["wrong-adjusted"], ["wrong-decision"])
     assert words in result.findings[0].evidence
+
+
+@pytest.mark.parametrize(
+    ("is_strict", "words"),
+    [(lambda k, m: k == 2, "at step 3"), (lambda k, m: 0 < k < m - 1, "between the first")],
+)
+def test_a_strict_comparison_at_a_later_step_is_not_taken_for_rounding(is_strict, words):
+    def decisions(p, alpha):
+        m, rejected = len(p), [False] * len(p)
+        for k, i in enumerate(sorted(range(m), key=p.__getitem__)):
+            if p[i] > alpha / (m - k) or (is_strict(k, m) and p[i] == alpha / (m - k)):
+                break
+            rejected[i] = True
+        return rejected
+
+    result = audit(decisions, "holm", cases=500)
+    assert (kinds(result), result.matches) == (["strict-comparison"], ())
+    assert words in result.findings[0].evidence
+    assert len(result.findings[0].counterexample.p) == 3
+
+
+def test_a_graph_that_often_loses_thresholds_to_rounding_is_not_called_strict():
+    def by_graph(p, alpha):
+        return [x <= alpha for x in code.equal_edges(p, [1 / len(p)] * len(p))]
+
+    assert [f.kind for f in audit(by_graph, "holm", cases=500).findings] == ["rounding"]
+
+
+def test_a_graph_that_drops_tiny_edges_is_refuted():
+    def drops(p, w, transitions):
+        return code.graph(p, w, [[edge * (edge > 1e-5) for edge in row] for row in transitions])
+
+    assert kinds(audit(drops, "graph-bonferroni", max_m=4)) == ["wrong-adjusted"]
+
+
+def test_zero_over_zero_is_a_fault_of_the_zero_weight():
+    result = audit(lambda p, w: [x * (y > 0) for x, y in zip(whp(p, w), p, strict=True)])
+    assert kinds(result) == ["zero-weight"]
 
 
 def test_distinct_faults_are_reported_separately():

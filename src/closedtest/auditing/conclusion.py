@@ -7,6 +7,7 @@ from typing import Any
 from closedtest.auditing import coverage
 from closedtest.auditing.candidates.base import Candidate
 from closedtest.auditing.case import Domain
+from closedtest.auditing.diagnosis.equality import lost_equality
 from closedtest.auditing.diagnosis.faults import side_faults, wrong_answer_faults
 from closedtest.auditing.diagnosis.findings import Reporter
 from closedtest.auditing.diagnosis.matches import matching, tie_rule
@@ -18,6 +19,7 @@ from closedtest.model.verdict import Verdict
 from closedtest.procedures.procedure import TIE_RULES
 
 _BESIDE_THE_ANSWERS = (Kind.ROUNDING, Kind.CHANGES_ARGUMENTS)
+_MATCHING_NOTHING = (Kind.TIMEOUT, Kind.NOT_REPEATABLE, Kind.STRICT_COMPARISON)
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,7 @@ def conclude(
     verdict, summary = _verdict(evidence, findings, len(answered))
     agrees = not any(f.refutes and f.kind not in _BESIDE_THE_ANSWERS for f in findings)
     unsure = len(answered) < max(evidence.needed, 1)
-    unsure |= _has(findings, Kind.TIMEOUT) or _has(findings, Kind.NOT_REPEATABLE)
+    unsure |= any(_has(findings, kind) for kind in _MATCHING_NOTHING)
     return AuditResult(
         verdict=verdict,
         procedure=judge.procedure.name,
@@ -76,6 +78,8 @@ def _findings(evidence: Evidence, reporter: Reporter) -> tuple[list[Finding], st
         if fault:
             again = [reporter.judge.trial(trial.case, trial.answer) for trial in fault.trials]
             findings, ties = [reporter.finding(replace(fault, trials=again))], None
+    if not findings and (fault := lost_equality(trials)):
+        findings = [reporter.finding(fault)]
     # Code that uses < loses inexact thresholds too, and that is not rounding.
     skipped = Kind.ROUNDING if any(finding.refutes for finding in findings) else None
     findings += [reporter.finding(fault) for fault in side_faults(trials) if fault.kind != skipped]

@@ -90,6 +90,8 @@ def not_checked(trials: Sequence[Trial]) -> tuple[str, ...]:
     notes = ["Any input but these cases: an audit is a search, not a proof."]
     notes += [f"Families with m above {largest}."] if trials else []
     notes.append("Invalid input, such as missing p-values.")
+    if any(trial.case.transitions for trial in trials):
+        notes.append("Graphs whose weights sum to less than 1.")
     if compared(trials) == ["rejected"]:
         notes.append("Adjusted p-values: the code gave decisions only.")
     return tuple(notes)

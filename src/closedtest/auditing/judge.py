@@ -18,6 +18,7 @@ from closedtest.procedures.procedure import Procedure
 # 64 units in the last place, which also covers a result printed to 15 digits.
 BASE_TOLERANCE = 2.0**-46
 _WORST_GRAPH = 1e6
+_WORST_LEAK = 100  # what the other edges may add to the loss from one tiny edge
 
 
 def tolerance(case: Case) -> float:
@@ -27,8 +28,9 @@ def tolerance(case: Case) -> float:
     tolerance grows as the smallest weight, or a graph's smallest edges, shrink.
     """
     unevenness = sum(case.w) / min(w for w in case.w if w)
-    smallest = (min((edge for edge in row if edge), default=1) for row in case.transitions or ())
-    return BASE_TOLERANCE * max(unevenness, min(unevenness / math.prod(smallest), _WORST_GRAPH))
+    smallest = [min((edge for edge in row if edge), default=1) for row in case.transitions or ()]
+    worst = max(_WORST_GRAPH, _WORST_LEAK / min(smallest, default=1))
+    return BASE_TOLERANCE * max(unevenness, min(unevenness / math.prod(smallest), worst))
 
 
 @dataclass(frozen=True)
@@ -147,9 +149,9 @@ class Judge:
         hypotheses, or in a graph that passes weight on whole.
         """
         alpha, weights = meant(case.alpha), case.exact_weights
-        if closure.largest[i] != alpha or not all(map(_power_of_two, (*weights, sum(weights)))):
+        if closure.largest[i] != alpha or not all(map(is_power_of_two, (*weights, sum(weights)))):
             return False
-        if not all(p > alpha or _power_of_two(p / alpha) for p in case.exact_p):
+        if not all(p > alpha or is_power_of_two(p / alpha) for p in case.exact_p):
             return False
         weighting = case.design(self.procedure).weighting
         if isinstance(weighting, Graph):
@@ -172,6 +174,6 @@ def wrong_decisions(case: Case, answer: Answer, values: Sequence[float], alpha: 
     ]
 
 
-def _power_of_two(value: Fraction | int) -> bool:
+def is_power_of_two(value: Fraction | int) -> bool:
     """Zero counts too: it adds and multiplies exactly."""
     return value.numerator.bit_count() <= 1 and value.denominator.bit_count() == 1

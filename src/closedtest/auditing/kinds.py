@@ -81,7 +81,7 @@ EXPLANATIONS = {
     Kind.UNREADABLE: "The answer is neither adjusted p-values nor decisions.",
     Kind.TIMEOUT: "The code gave no answer in time, so the search stopped here. If it is only "
     "slow, raise --timeout.",
-    Kind.ROUNDING: "Float rounding changes a decision at its threshold. This is not an error of "
-    "logic, and refutes only under --strict.",
+    Kind.ROUNDING: "A decision at its threshold differs by no more than float rounding can "
+    "explain. This refutes only under --strict.",
     Kind.PRINTS: "The code prints while it runs. This does not affect the verdict.",
 }

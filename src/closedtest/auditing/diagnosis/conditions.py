@@ -51,6 +51,10 @@ def _sum_misses_one(trial: Trial) -> bool:
     return any(0 < abs(total - 1) < 1e-12 for total in sums)
 
 
+def _has_zero_by_zero(trial: Trial) -> bool:
+    return (0, 0) in zip(trial.case.p, trial.case.w, strict=True)
+
+
 def _near_threshold(trial: Trial) -> bool:
     alpha = trial.case.alpha
     return any(abs(float(value) - alpha) <= 2e-3 * alpha for value in trial.closure.adjusted)
@@ -67,6 +71,7 @@ def _may_reject_none(trial: Trial) -> bool:
 
 def _conditions() -> Iterator[Condition]:
     yield Condition("a weight is 0", lambda t: 0 in t.case.w, Kind.ZERO_WEIGHT, 0.1)
+    yield Condition("a p-value and its weight are both 0", _has_zero_by_zero, Kind.ZERO_WEIGHT, 0.1)
     yield Condition("a p-value is 0", lambda t: 0 in t.case.p, Kind.ZERO_P, 0.25)
     yield Condition(
         "no adjusted p-value is above alpha", _may_reject_all, Kind.CRASH_ALL, 0.35, True
@@ -86,6 +91,8 @@ def _conditions() -> Iterator[Condition]:
     yield Condition("p-values are tied or nearly tied", lambda t: _has_near(t.case.p, 2e-3))
     yield Condition("an adjusted p-value is very near alpha", _near_threshold)
     yield Condition(f"alpha is not {USUAL_ALPHA}", lambda t: t.case.alpha != USUAL_ALPHA)
+    yield Condition("alpha is 0.5 or more", lambda t: t.case.alpha >= 0.5)
+    yield Condition("alpha is 0.001 or less", lambda t: t.case.alpha <= 0.001)
     yield Condition("p is not sorted", lambda t: list(t.case.p) != sorted(t.case.p))
     for bound in (1e-3, 1e-6, 1e-9, 1e-14):
         yield Condition(f"a p-value is below {bound:g}", partial(_has_below, bound))
@@ -152,7 +159,7 @@ def _kind(general: Kind, condition: Condition | None, share: float) -> Kind:
         return general
     if condition.kind == Kind.WEIGHT_FORMULA:
         # A wrong formula moves nearly every value, though it changes fewer decisions.
-        needed = {Kind.WRONG_ADJUSTED: condition.share, Kind.WRONG_DECISION: condition.share / 3}
+        needed = {Kind.WRONG_ADJUSTED: condition.share, Kind.WRONG_DECISION: condition.share / 8}
         return condition.kind if share >= needed.get(general, math.inf) else general
     return condition.kind if share >= condition.share else general
 

@@ -1,9 +1,9 @@
 """Patterns of weights, graphs and p-values that tend to break code, at any m."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, product
 from random import Random
 from typing import TypeVar
 
@@ -14,8 +14,10 @@ from closedtest.auditing.generation.thresholds import cut, thresholds
 
 T = TypeVar("T")
 
-_OTHER_ALPHAS = (0.025, 0.025, 0.01, 0.01, 0.1, 0.1, 0.2, 0.5, 0.001, 5e-8)
+_OTHER_ALPHAS = (0.025, 0.025, 0.01, 0.01, 0.1, 0.1, 0.2, 0.5, 0.9, 0.0125, 0.001, 5e-8)
 _DIVISIBLE_ALPHA = 0.06  # a short decimal when divided by anything up to 6
+_EXACT_STEP = 2**-7  # a float holds its multiples exactly, and they are short decimals
+_EPSILONS = (1e-3, 1e-4, 1e-6, 1e-9)
 
 
 def placed(values: Sequence[T], order: Sequence[int]) -> tuple[T, ...]:
@@ -50,13 +52,14 @@ def _parts(total: int, count: int, rng: Random) -> list[int]:
 
 def _graph(m: int, rng: Random) -> tuple[Floats, ...]:
     shape = rng.choice(("cycle", "chain", "random", "random", "random", "leaky", "nearly closed"))
+    epsilon = rng.choice(_EPSILONS)
     rows = [[0.0] * m for _ in range(m)]
     for i, row in enumerate(rows if m > 1 else ()):
         others = _shuffled([j for j in range(m) if j != i], rng)
         if shape in ("cycle", "chain"):
             row[(i + 1) % m] = float(shape == "cycle" or i + 1 < m)
         elif shape == "nearly closed" and m > 2 and i < 2:
-            row[1 - i], row[rng.randrange(2, m)] = 0.999, 0.001
+            row[1 - i], row[rng.randrange(2, m)] = round(1 - epsilon, 9), epsilon
         else:
             whole = rng.choice((2, 4, 10, 20))
             parts = _parts(whole, rng.randint(1, min(whole, m - 1)), rng)
@@ -142,6 +145,16 @@ def _nearly_tied(frame: Case, rng: Random) -> list[float]:
     return [_short(p[0] * (1 + gap), 17 if gap < 1e-12 else 15), *p][: frame.m]
 
 
+def _any_size(frame: Case, rng: Random) -> list[float]:
+    """Alone above the rest, its value is not hidden by the cap or by a running maximum."""
+    return [_short(rng.uniform(0.001, 1), 4), *_small(frame, rng)[1:]]
+
+
+def _any_magnitude(frame: Case, rng: Random) -> list[float]:
+    lowest = rng.choice((-20, -60, -307))
+    return [_short(10 ** rng.uniform(lowest, 0), 3) for _ in frame.p]
+
+
 P_PATTERNS: dict[str, Callable[[Case, Random], list[float]]] = {
     "small p-values": _small,
     "p-values close together": _close,
@@ -149,6 +162,8 @@ P_PATTERNS: dict[str, Callable[[Case, Random], list[float]]] = {
     "all rejected": lambda f, rng: [_short(x * 1e-3) for x in _small(f, rng)],
     "a p-value of 0": _with(0.0),
     "a p-value of 1": _with(1.0),
+    "every p-value 0": lambda f, rng: [0.0] * f.m,
+    "every p-value 1": lambda f, rng: [1.0] * f.m,
     "tiny p-values": _with(1e-300, 3e-100, 1e-20, 2e-17, 3e-13, 1e-10, 7e-8),
     "p-values close to 1": _with(0.9, 0.999, 0.999999, 1 - 2**-53),
     "two tied p-values": _tied(2),
@@ -158,6 +173,8 @@ P_PATTERNS: dict[str, Callable[[Case, Random], list[float]]] = {
     "nearly tied p-values": _nearly_tied,
     "p-values with many digits": lambda f, rng: [rng.random() ** 4 for _ in f.p],
     "p-values of every size": lambda f, rng: [_short(10 ** rng.uniform(-4, 0), 3) for _ in f.p],
+    "one p-value anywhere": _any_size,
+    "p-values of every magnitude": _any_magnitude,
 }
 _FEWEST = {name: 2 for name in P_PATTERNS if "tied" in name or "together" in name}
 _FEWEST["three tied p-values"] = 3
@@ -182,19 +199,29 @@ def patterned_case(domain: Domain, m: int, p_pattern: str, w_pattern: str, rng: 
     if p_pattern in P_PATTERNS:
         p = tuple(_shuffled(P_PATTERNS[p_pattern](frame, rng), rng))
     else:
-        p = _at_threshold(domain, frame, rng.choice(THRESHOLD_PATTERNS[p_pattern]), rng)
+        step = rng.choice((0, rng.randrange(m), rng.randrange(m)))
+        p = _at_threshold(domain, frame, step, rng.choice(THRESHOLD_PATTERNS[p_pattern]), rng)
     if m < _FEWEST.get(p_pattern, 1):
         p_pattern = "a single p-value" if m == 1 else "two tied p-values"
     probes = f"{p_pattern}; {w_pattern}" if domain.weighted and m > 1 else p_pattern
     return replace(frame, p=p, probes=probes)
 
 
-def _at_threshold(domain: Domain, frame: Case, offset: mpq | int, rng: Random) -> Floats:
-    """One step decides: the earlier ones pass clearly, and the later ones mostly fail."""
+def step_cases(domain: Domain, m: int, rng: Random) -> Iterator[Case]:
+    """At equal weights, each step in turn on its threshold, and just above it."""
+    for k, (side, offset) in product(range(m), (("on", 0), ("just above", mpq(1, 1000)))):
+        frame = frame_for(domain, [1] * m, rng)
+        if not offset:
+            frame = replace(frame, alpha=domain.alpha or (m - k) * _EXACT_STEP)
+        p = _at_threshold(domain, frame, k, offset, rng)
+        yield replace(frame, p=p, probes=f"step {k + 1} {side} its threshold")
+
+
+def _at_threshold(domain: Domain, frame: Case, k: int, offset: mpq | int, rng: Random) -> Floats:
+    """Step k decides: the earlier ones pass clearly, and the later ones mostly fail."""
     order = _shuffled(range(frame.m), rng)
     simes = domain.procedure.test.name == "simes" and rng.random() < 0.5
     levels = thresholds(domain.procedure, frame, order, cumulative=simes)
-    k = rng.choice((0, rng.randrange(frame.m), rng.randrange(frame.m)))
     earlier = [cut(min(levels[j], levels[k]) / 2, 2) for j in range(k)]
     digits = (
         15 if offset and not domain.portable else on_threshold_digits(domain) + 2 * bool(offset)

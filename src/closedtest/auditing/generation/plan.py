@@ -13,11 +13,14 @@ from closedtest.auditing.generation.patterns import (
     THRESHOLD_PATTERNS,
     WEIGHT_PATTERNS,
     patterned_case,
+    step_cases,
 )
 from closedtest.auditing.generation.systematic import largest_systematic_m, systematic_cases
 from closedtest.auditing.ties import MAX_ORDERS, order_count
 
 _PLAIN = "unequal weights"
+_EXTREME_P = ("a p-value of 0", "every p-value 0", "every p-value 1", "tiny p-values")
+_EXTREME_WEIGHTS = ("zero weights", "very uneven weights")
 _HYPOTHESIS_FROM = 1000  # a shorter audit is not worth starting Hypothesis for
 _HYPOTHESIS_SHARE = 20  # one case in so many
 _CHANCES = {1: 0.2, 2: 3, 3: 5, 4: 6, 5: 4, 6: 2}  # of each m in a random case; others have 1
@@ -40,7 +43,11 @@ class Plan:
         drawn = self.count // _HYPOTHESIS_SHARE if self.count >= _HYPOTHESIS_FROM else 0
         drawn //= 2 if self.domain.procedure.needs_graph else 1  # graphs are slow to draw
         small = [m for m in self.domain.sizes if 2 < m <= largest_systematic_m(self.domain)]
-        systematic = chain(*(systematic_cases(self.domain, m, self._rng) for m in small))
+        stepped = () if self.domain.procedure.needs_graph else self.domain.sizes
+        systematic = chain(
+            *(step_cases(self.domain, m, self._rng) for m in stepped),
+            *(systematic_cases(self.domain, m, self._rng) for m in small),
+        )
         mixed = self._usable(
             filter(None, chain.from_iterable(_zip_all(systematic, self._random())))
         )
@@ -82,10 +89,15 @@ class Plan:
         for m in sizes:
             yield self._case(m, "p-values close together")
             yield self._case(m, "small p-values", "equal weights")
+            level = self.domain.alpha or USUAL_ALPHA
+            on_alpha = self._case(m, "every p-value equal to alpha", "equal weights")
+            yield replace(on_alpha, p=(level,) * m, alpha=level)
         for m, pattern in product(sizes[:4], self._threshold_patterns):
             yield self._case(m, pattern, "weights that are powers of 2")
         for m, pattern in product(first * 2, self._weight_patterns()):
             yield self._case(m, self._rng.choice(("small p-values", "all rejected")), pattern)
+        for m, pattern, weights in product(first, _EXTREME_P, _EXTREME_WEIGHTS):
+            yield self._case(m, pattern, weights)
         for m in sizes[:2]:
             yield from systematic_cases(self.domain, m, self._rng) if m <= 2 else ()
 
