@@ -65,7 +65,8 @@ class UserTest:
     def _answer(self, p: Sequence[Fraction], w: Sequence[Fraction]) -> Any:
         """Exact lists first. SciPy takes floats only, and `p / w` needs arrays."""
         errors = []
-        for hold, kind in product((list, _array), (ExactNumber, float)):
+        holders: list[Callable[[Sequence[Number]], Any]] = [list, _array]
+        for hold, kind in product(holders, (ExactNumber, float)):
             try:
                 answer = self.call([*map(kind, p)], [*map(kind, w)], kind(self.alpha), hold)
             except (TypeError, AttributeError) as error:
