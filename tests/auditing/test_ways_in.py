@@ -181,3 +181,16 @@ def test_the_audited_file_is_recorded_by_its_hash(audit, tmp_path, monkeypatch):
     assert f"SHA-256 {file['sha256']}" in Path("page.html").read_text()
     command = shlex.join([sys.executable, "mine.py"])
     assert file in audit("--command", command, "--json", cases=0).json["files"]
+
+
+@needs_r
+def test_an_r_matrix_is_read_by_its_column_names(audit):
+    assert audit("--r", "function(p) cbind(raw = p, adj = p.adjust(p))", cases=40).status == 0
+
+
+@needs_r
+def test_a_table_with_unknown_names_gets_advice_and_no_invented_fault(audit):
+    table = "function(p) data.frame(id = seq_along(p), p, holm = p.adjust(p))"
+    (finding,) = audit("--r", table, "--json", cases=40).json["findings"]
+    assert finding["kind"] == "unreadable"
+    assert '"id", "p", "holm". Name the results' in finding["counterexample"]["error"]

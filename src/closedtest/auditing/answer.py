@@ -32,6 +32,12 @@ def failed(failure: Kind, message: str) -> Reply:
     return {"failure": failure, "message": message}
 
 
+def unnamed_table(names: Sequence[str]) -> Reply:
+    fields = ", ".join(map(quoted, names[:8]))
+    message = f'it returned the fields {fields}. Name the results "adjusted" or "rejected"'
+    return failed(Kind.UNREADABLE, message)
+
+
 def named_role(name: str) -> str | None:
     """Whether a field or column of this name holds "adjusted" or "rejected"."""
     name = name.lower()

@@ -93,5 +93,5 @@ def not_checked(trials: Sequence[Trial]) -> tuple[str, ...]:
     if any(trial.case.transitions for trial in trials):
         notes.append("Graphs whose weights sum to less than 1.")
     if compared(trials) == ["rejected"]:
-        notes.append("Adjusted p-values: the code gave decisions only.")
+        notes.append("Adjusted p-values: only decisions were found in the answers.")
     return tuple(notes)

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from decimal import Context
 from fractions import Fraction
-from pathlib import Path
 from typing import Any
 
 from closedtest.auditing.kinds import Kind
@@ -63,10 +62,6 @@ def _decisions(rejected: tuple[bool, ...] | None) -> str:
         return ""
     names = [f"H{i}" for i, flag in enumerate(rejected, start=1) if flag]
     return f"rejects {', '.join(names) or 'none'}"
-
-
-def recorded_file(role: str, path: Path | str, sha256: str) -> dict[str, str]:
-    return {"role": role, "name": Path(path).name, "sha256": sha256}
 
 
 @dataclass(frozen=True, repr=False)

@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import Any, ParamSpec
 
 from closedtest.auditing import api, assertion
-from closedtest.auditing.result import AuditResult, recorded_file
+from closedtest.auditing.result import AuditResult
 from closedtest.files.audit_cases import read_results_file
+from closedtest.model.recorded_file import recorded_file
 
 P = ParamSpec("P")
 

@@ -1,21 +1,19 @@
 """What the audit needs from the code under audit."""
 
-import hashlib
 import json
 import math
 import os
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 from closedtest.auditing.answer import Answer, Reader, Reply, failed
 from closedtest.auditing.candidates.process import Process, ending
 from closedtest.auditing.case import Case
 from closedtest.auditing.kinds import Kind
-from closedtest.auditing.result import recorded_file
 from closedtest.model.errors import InputError, quoted
+from closedtest.model.recorded_file import recorded_file
 
 LOADING_SECONDS = 30.0
 
@@ -46,7 +44,7 @@ class Candidate(ABC):
     def files(self) -> tuple[dict[str, str], ...]:
         """The files that hold the code. What they load in turn is not followed."""
         return tuple(
-            recorded_file("code", path, _sha256(Path(path)))
+            recorded_file("code", path)
             for path in dict.fromkeys(self.paths)
             if os.path.isfile(path) and os.access(path, os.R_OK)
         )
@@ -67,11 +65,6 @@ class Candidate(ABC):
     @abstractmethod
     def snippet(self, cases: Sequence[Case]) -> str:
         """Code in the candidate's own language that makes these calls."""
-
-
-def _sha256(path: Path) -> str:
-    with path.open("rb") as stream:
-        return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
 class Resident(Candidate):

@@ -54,6 +54,7 @@ local(envir = new.env(parent = baseenv()), {
   }
 
   describe <- function(result) {
+    if (is.matrix(result) && length(colnames(result))) result <- as.data.frame(result)
     columns <- if (is.list(result)) as.list(result) else list(result)
     columns <- Filter(function(x) is.numeric(x) || is.logical(x), columns)
     if (!length(columns)) {

@@ -17,13 +17,13 @@ from typing import Any
 
 import numpy as np
 
-from closedtest.auditing.answer import Reply, failed, named_role
+from closedtest.auditing.answer import Reply, failed, named_role, unnamed_table
 from closedtest.auditing.candidates.process import ending
 from closedtest.auditing.kinds import Kind
 from closedtest.model.display import ratio
 from closedtest.model.errors import InputError, quoted
 from closedtest.model.numbers import fraction
-from closedtest.procedures.loading import described, load_function
+from closedtest.procedures.loading import described, load_function, loaded_from
 from closedtest.procedures.signature import Fitted, fit_signature
 
 _LONGEST_ANSWER = 1000
@@ -68,8 +68,7 @@ def serve(function: Callable[..., Any] | str, requests: int, replies: int) -> No
 
 def _paths(function: Callable[..., Any] | str) -> list[str]:
     """A function that was handed over has none: its file may have changed since it was loaded."""
-    source = function.rpartition(":")[0] if isinstance(function, str) else ""
-    path = source if source.endswith(".py") else getattr(sys.modules.get(source), "__file__", None)
+    path = loaded_from(function) if isinstance(function, str) else None
     return [path] if path else []
 
 
@@ -115,6 +114,8 @@ def _reply(result: Any) -> Reply:
     """Adjusted p-values, decisions, or both: in a tuple, or by name."""
     if named := _named(result):
         return named
+    if _is_table(result) and (names := list(map(str, result))):
+        return unnamed_table(names)
     if isinstance(result, Real | np.bool_):
         return {"columns": [_cells(result)]}
     if not _is_column(result) or isinstance(result, Mapping | Set):
@@ -123,8 +124,12 @@ def _reply(result: Any) -> Reply:
     return {"columns": [_cells(item) for item in items if _is_column(item)][:4] or [_cells(items)]}
 
 
+def _is_table(result: Any) -> bool:
+    return isinstance(result, Mapping) or hasattr(result, "columns")
+
+
 def _named(result: Any) -> dict[str, Any]:
-    if isinstance(result, Mapping) or hasattr(result, "columns"):
+    if _is_table(result):
         fields = {str(name): result[name] for name in result}
     elif type(result) in (list, tuple, np.ndarray):
         return {}

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from closedtest.auditing.answer import Reply, named_role
+from closedtest.auditing.answer import Reply, named_role, unnamed_table
 from closedtest.auditing.candidates.base import Resident
 from closedtest.auditing.candidates.process import Process
 from closedtest.auditing.case import Case
@@ -120,6 +120,8 @@ def _with_roles(reply: Reply) -> Reply:
     for name, cells in sorted(pairs, key=lambda pair: len(pair[0])):
         if role := named_role(name):
             named.setdefault(role, cells)
+    if not named and len(reply.get("names", ())) > 2:  # more than values and decisions
+        return unnamed_table(reply["names"])
     return {"printed": reply["printed"], **named} if named else reply
 
 

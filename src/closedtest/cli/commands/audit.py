@@ -75,8 +75,8 @@ def command(
     line with "adjusted", "rejected" or both.
     """
     from closedtest.auditing.api import audit
-    from closedtest.auditing.result import recorded_file
     from closedtest.files.audit_cases import read_results_file
+    from closedtest.model.recorded_file import recorded_file
     from closedtest.views.audit import audit_document, audit_text
 
     report.check_output(context, "--html", html)

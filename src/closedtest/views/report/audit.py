@@ -16,18 +16,13 @@ from closedtest.views.report.blocks import (
     Table,
 )
 from closedtest.views.report.checks import counterexample
-from closedtest.views.report.values import fields, plain, words
+from closedtest.views.report.values import fields, file_facts, plain, words
 
 
 def audit_page(document: Json) -> Page:
     inputs: list[Block] = [
         Facts([("procedure", document["procedure"]), *fields(document["candidate"])]),
-        Facts(
-            [
-                (f"{file['role']} file", f"{file['name']}\nSHA-256 {file['sha256']}")
-                for file in document["files"]
-            ]
-        ),
+        Facts(file_facts(document)),
         Facts(fields(document.get("input", {}), "file", "sha256")),
         Facts([("options", plain(document["options"]))]),
     ]
