@@ -1,3 +1,4 @@
+import hashlib
 import json
 import subprocess
 import sys
@@ -97,3 +98,29 @@ def test_the_command_ends_even_if_the_code_will_not_stop(tmp_path):
     command = [sys.executable, "-m", "closedtest", *arguments.split()]
     run = subprocess.run(command, cwd=tmp_path, capture_output=True, timeout=300)
     assert (run.returncode, json.loads(run.stdout)["verdict"]) == (3, "undecided")
+
+
+@pytest.mark.parametrize("command", [["prove", "consonance"], ["size"]])
+def test_the_files_are_recorded_and_the_graphs_level_is_used(cli, tmp_path, command):
+    code, graph, page = (tmp_path / name for name in ("mine.py", "g.json", "page.html"))
+    code.write_text("def test(p, w):\n    return max(p)\n")
+    graph.write_text('{"weights": [0.5, 0.5], "transitions": [[0, 1], [1, 0]], "alpha": 0.025}')
+    arguments = [*command, "--local-test", f"{code}:test", "--graph", graph, "--json"]
+    result = cli(*arguments, "--html", page).json
+    assert result["files"] == [
+        {"role": role, "name": x.name, "sha256": hashlib.sha256(x.read_bytes()).hexdigest()}
+        for role, x in (("graph", graph), ("local-test", code))
+    ]
+    assert all(f"SHA-256 {file['sha256']}" in page.read_text() for file in result["files"])
+    assert result["alpha"] == "1/40"
+    assert cli(*arguments, "--alpha", "0.1").json["alpha"] == "1/10"
+
+
+def test_each_file_of_code_is_recorded_in_its_role(cli, tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)
+    (tmp_path / "recorded.py").write_text("def same(p, w):\n    return list(p)\n")
+    (tmp_path / "other.py").write_text("def test(p, w):\n    return p[0]\n")
+    code = ["--shortcut", "recorded:same", "--against", f"{tmp_path / 'other.py'}:test"]
+    files = cli("prove", "--local-test", "simes", "--m", "1", *code, "--json").json["files"]
+    named = [(file["role"], file["name"]) for file in files]
+    assert named == [("shortcut", "recorded.py"), ("against", "other.py")]

@@ -10,6 +10,7 @@ from closedtest.files.trial import Trial
 from closedtest.model.errors import InputError, quoted
 from closedtest.model.family import exact_weights
 from closedtest.model.numbers import exact_alpha
+from closedtest.model.recorded_file import recorded_file
 
 
 class Column(list[str]):
@@ -41,9 +42,8 @@ class TrialArguments:
         found.add_file("trial", trial.source, trial.sha256)
         return found
 
-    def add_file(self, role: str, name: str, sha256: str) -> None:
-        # Without its folder, so that the same file gives the same certificate anywhere.
-        self.files.append({"role": role, "name": Path(name).name, "sha256": sha256})
+    def add_file(self, role: str, name: str, sha256: str | None = None) -> None:
+        self.files.append(recorded_file(role, name, sha256))
 
     def override(self, names: str | None, weights: str | None, alpha: str | None) -> None:
         """Typed values take the place of the file's, with a note."""

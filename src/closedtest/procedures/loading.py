@@ -39,6 +39,12 @@ def load_function(spec: str) -> Callable[..., Any]:
     return function
 
 
+def loaded_from(spec: str) -> str | None:
+    """The file that `load_function` has read for this name, if there is one."""
+    source = spec.rpartition(":")[0]
+    return source if source.endswith(".py") else getattr(sys.modules.get(source), "__file__", None)
+
+
 def _run(path: Path) -> ModuleType:
     name = f"_closedtest_user_{path.stem}"
     spec = importlib.util.spec_from_file_location(name, path)

@@ -1,19 +1,17 @@
 """`prove`: settle claims about a procedure for every p-value."""
 
-import math
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
-from numbers import Real
 from typing import Any
 
-from closedtest.model.errors import InputError, quoted
+from closedtest.model.errors import InputError
 from closedtest.model.numbers import DEFAULT_ALPHA
 from closedtest.model.verdict import Check, Progress, Verdict
 from closedtest.proving.attempt import Attempt
-from closedtest.proving.budget import Budget, OutOfTime
+from closedtest.proving.budget import Budget, OutOfTime, check_timeout
 from closedtest.proving.claims import shortcut as shortcut_claim
 from closedtest.proving.claims.table import (
     CLAIMS,
@@ -60,8 +58,7 @@ def prove(
     >>> prove("dominates", procedure="whp", against="wap", m=2).verdict
     'holds'
     """
-    if isinstance(timeout, bool) or not isinstance(timeout, Real) or not 0 < timeout < math.inf:
-        raise InputError(f"timeout: {quoted(timeout)} is not a number of seconds above 0.")
+    check_timeout(timeout)
     named = _named(claims)
     question = make_question(
         procedure=procedure,

@@ -2,12 +2,15 @@
 
 import contextvars
 import ctypes
+import math
 import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Future, wait
+from numbers import Real
 from typing import TypeVar
 
+from closedtest.model.errors import InputError, quoted
 from closedtest.proving.watch import running_line
 
 Result = TypeVar("Result")
@@ -24,6 +27,11 @@ class OutOfTime(Undecided):
     def __init__(self, where: str = "") -> None:
         super().__init__("The time ran out.")
         self.where = where  # the line of the user's code that was running, if any
+
+
+def check_timeout(timeout: float) -> None:
+    if isinstance(timeout, bool) or not isinstance(timeout, Real) or not 0 < timeout < math.inf:
+        raise InputError(f"timeout: {quoted(timeout)} is not a number of seconds above 0.")
 
 
 class Budget:

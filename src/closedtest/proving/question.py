@@ -1,6 +1,7 @@
 """What a proof is about: the procedures, and the weights that it covers."""
 
-from collections.abc import Callable, Sequence
+import os
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from numbers import Integral
@@ -13,7 +14,8 @@ from closedtest.model.family import aligned, default_names, exact_weights, label
 from closedtest.model.graph import Graph, Members
 from closedtest.model.graph_input import make_graph
 from closedtest.model.numbers import exact_alpha
-from closedtest.procedures.loading import load_function
+from closedtest.model.recorded_file import recorded_file
+from closedtest.procedures.loading import load_function, loaded_from
 from closedtest.procedures.local_tests import LOCAL_TESTS
 from closedtest.procedures.procedure import Procedure
 from closedtest.procedures.signature import Fitted, fit_signature
@@ -36,6 +38,7 @@ class Question:
     against: Procedure | None = None
     shortcut: Fitted | None = None  # the user's
     notes: tuple[str, ...] = ()
+    files: tuple[Mapping[str, str], ...] = ()  # those of the user's code, as they were imported
     takes_arrays: bool = False  # the user's shortcut fails on lists
     zero_one_decisions: bool = False  # the user's shortcut says 1 for "rejected"
 
@@ -122,10 +125,17 @@ def make_question(
         if fixed and len(set(fixed)) > 1:
             notes.append(f"{subject.name} takes no weights, so its closure ignores them.")
         fixed = fixed or ones
-    if isinstance(shortcut, str):
-        shortcut = load_function(shortcut)
-    fitted = None if shortcut is None else fit_signature(shortcut)
-    return Question(subject, labels, fixed, graph, level, ties, other, fitted, tuple(notes))
+    function = load_function(shortcut) if isinstance(shortcut, str) else shortcut
+    fitted = None if function is None else fit_signature(function)
+    files = tuple(_files({"local-test": local_test, "shortcut": shortcut, "against": against}))
+    return Question(subject, labels, fixed, graph, level, ties, other, fitted, tuple(notes), files)
+
+
+def _files(code: Mapping[str, Code | None]) -> Iterator[Mapping[str, str]]:
+    for role, spec in code.items():
+        path = loaded_from(spec) if isinstance(spec, str) else None
+        if path and os.path.isfile(path):
+            yield recorded_file(role, path)
 
 
 def _is_procedure(against: Code) -> bool:

@@ -5,7 +5,9 @@ from fractions import Fraction
 from typing import Any
 
 from closedtest.model.display import spelled
+from closedtest.model.recorded_file import recorded_file
 from closedtest.model.verdict import Check, Counterexample
+from closedtest.proving.question import Question
 from closedtest.proving.result import Proof
 from closedtest.views.document import document
 from closedtest.views.terminal import WIDTH, paragraph, table
@@ -30,11 +32,18 @@ def prove_document(proof: Proof, sources: Mapping[str, Any]) -> dict[str, Any]:
         ties=question.ties,
         scope=_common_scope(proof) or "each check states its own",
         options={"claims": [c.claim for c in proof.checks], "timeout": proof.timeout, **sources},
+        files=question_files(question, sources),
         checks=proof.checks,
         not_checked=[{"claim": c, "reason": why} for c, why in proof.not_checked.items()],
         notes=[*question.notes, _ARITHMETIC],
         smt_files=list(proof.smt),
     )
+
+
+def question_files(question: Question, sources: Mapping[str, Any]) -> list[Mapping[str, str]]:
+    graph = sources.get("graph")
+    read = [recorded_file("graph", graph["file"], graph["sha256"])] if graph else []
+    return [*read, *question.files]
 
 
 def prove_text(proof: Proof) -> str:

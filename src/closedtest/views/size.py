@@ -16,6 +16,7 @@ from closedtest.proving.size.result import (
     proved,
 )
 from closedtest.views.document import document
+from closedtest.views.prove import question_files
 from closedtest.views.terminal import WIDTH, check_text, numbers, paragraph, table
 
 _SHARP = {True: "sharp", False: "not sharp", None: "sharpness unknown"}
@@ -51,6 +52,7 @@ def size_document(result: Size, sources: Mapping[str, Any]) -> dict[str, Any]:
             "every_intersection": result.every_intersection,
             "timeout": result.timeout,
         },
+        files=question_files(question, sources),
         checks=result.checks,
         intersections=entries,
         not_checked=["Every intersection but the global one."] * only_global + [*_NOT_CHECKED],

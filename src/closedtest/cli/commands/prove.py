@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from closedtest.cli import common, report
-from closedtest.cli.family import family_options
+from closedtest.cli.family import Level, ProcedureName, question_options
 from closedtest.model.display import counted
 from closedtest.model.errors import InputError
 
@@ -23,9 +23,7 @@ def command(
             show_default=False,
         ),
     ] = None,
-    procedure: Annotated[
-        str | None, typer.Option("--procedure", metavar="NAME", help="A built-in procedure.")
-    ] = None,
+    procedure: ProcedureName = None,
     local_test: common.LocalTestSpec = None,
     m: Annotated[
         int | None,
@@ -48,7 +46,7 @@ def command(
             "--against", metavar="NAME", help="For dominates: another procedure or local test."
         ),
     ] = None,
-    alpha: common.Alpha = "0.05",
+    alpha: Level = None,
     ties: common.Ties = "listed",
     timeout: Annotated[
         float, typer.Option("--timeout", metavar="S", help="Seconds for all the claims together.")
@@ -65,35 +63,24 @@ def command(
     from closedtest.views.prove import prove_document, prove_text
 
     report.check_output(context, "--html", html)
-    family, graph_source = family_options(weights, graph)
+    code = {"local_test": local_test, "shortcut": shortcut, "against": against}
+    options, sources = question_options(
+        weights, graph, alpha, procedure=procedure, **code, epsilon=epsilon
+    )
     if smt is not None:
         _make_folder(smt)
     with common.working("Paths explored") as progress:
         proof = prove(
             claims or [],
-            procedure=procedure,
-            local_test=local_test,
             m=m,
-            epsilon=epsilon,
-            shortcut=shortcut,
-            against=against,
-            alpha=alpha,
             ties=ties,
             timeout=timeout,
             smt=smt is not None,
             progress=progress,
-            **family,
+            **options,
         )
     if smt is not None:
         _write_scripts(smt, proof.smt)
-    sources = {
-        "procedure": procedure,
-        "local_test": local_test,
-        "shortcut": shortcut,
-        "against": against,
-        "graph": graph_source,
-        "epsilon": epsilon,
-    }
     document = prove_document(proof, sources)
     if html is not None:
         from closedtest.views.report.prove import prove_page

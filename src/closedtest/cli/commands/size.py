@@ -5,14 +5,12 @@ from typing import Annotated
 import typer
 
 from closedtest.cli import common, report
-from closedtest.cli.family import family_options
+from closedtest.cli.family import Level, ProcedureName, question_options
 
 
 def command(
     context: typer.Context,
-    procedure: Annotated[
-        str | None, typer.Option("--procedure", metavar="NAME", help="A built-in procedure.")
-    ] = None,
+    procedure: ProcedureName = None,
     local_test: common.LocalTestSpec = None,
     m: Annotated[
         int | None,
@@ -21,7 +19,7 @@ def command(
     weights: common.Weights = None,
     graph: common.GraphFile = None,
     epsilon: common.Epsilon = None,
-    alpha: common.Alpha = "0.05",
+    alpha: Level = None,
     ties: common.Ties = "listed",
     dependence: Annotated[
         str,
@@ -44,27 +42,19 @@ def command(
     from closedtest.views.size import size_document, size_text
 
     report.check_output(context, "--html", html)
-    family, graph_source = family_options(weights, graph)
+    options, sources = question_options(
+        weights, graph, alpha, procedure=procedure, local_test=local_test, epsilon=epsilon
+    )
     with common.working("Intersections" if every_intersection else "Paths explored") as progress:
         result = size(
-            procedure=procedure,
-            local_test=local_test,
             m=m,
-            epsilon=epsilon,
-            alpha=alpha,
             ties=ties,
             dependence=dependence,
             every_intersection=every_intersection,
             timeout=timeout,
             progress=progress,
-            **family,
+            **options,
         )
-    sources = {
-        "procedure": procedure,
-        "local_test": local_test,
-        "graph": graph_source,
-        "epsilon": epsilon,
-    }
     document = size_document(result, sources)
     if html is not None:
         from closedtest.views.report.size import size_page

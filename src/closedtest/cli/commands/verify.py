@@ -1,6 +1,5 @@
 """`closedtest verify`."""
 
-import hashlib
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -106,7 +105,7 @@ def command(
     groups = [_group(text) for text in group or ()]
     code = _code_files([local_test, *(test for _, test in groups)])
     for path in code:
-        trial.add_file("local-test", path.name, hashlib.sha256(path.read_bytes()).hexdigest())
+        trial.add_file("local-test", str(path))
     if intersections is not None:
         if intersections == Path("-"):
             raise InputError("--intersections: name a file. Standard output holds the result.")

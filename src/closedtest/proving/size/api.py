@@ -1,12 +1,10 @@
 """`size`: the probability that a local test rejects when every hypothesis in it is true."""
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from itertools import islice
-from numbers import Real
 from typing import Any
 
 from closedtest.model.errors import InputError, quoted
@@ -14,7 +12,7 @@ from closedtest.model.numbers import DEFAULT_ALPHA, fraction
 from closedtest.model.verdict import Progress
 from closedtest.procedures.procedure import Design
 from closedtest.procedures.weightings import intersections
-from closedtest.proving.budget import Budget, OutOfTime
+from closedtest.proving.budget import Budget, OutOfTime, check_timeout
 from closedtest.proving.question import Code, make_question
 from closedtest.proving.size.checks import DEPENDENCES, Judge
 from closedtest.proving.size.measure import measure
@@ -49,8 +47,7 @@ def size(
     >>> size(procedure="hommel", m=3).worst_case
     Fraction(11, 120)
     """
-    if isinstance(timeout, bool) or not isinstance(timeout, Real) or not 0 < timeout < math.inf:
-        raise InputError(f"timeout: {quoted(timeout)} is not a number of seconds above 0.")
+    check_timeout(timeout)
     if str(dependence) not in DEPENDENCES:
         raise InputError(
             f"dependence: {quoted(dependence)} is not one of {', '.join(DEPENDENCES)}."

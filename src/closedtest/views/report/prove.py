@@ -6,7 +6,7 @@ from closedtest.proving.question import Question
 from closedtest.views.report.blocks import Facts, Json, Note, Page, Table
 from closedtest.views.report.checks import check_entries, counterexample, deciding
 from closedtest.views.report.pictures import question_pictures
-from closedtest.views.report.values import exact, family_blocks, fields, number
+from closedtest.views.report.values import exact, family_blocks, fields, file_facts, number
 
 _VERBS = {"holds": "is proved", "refuted": "fails", "undecided": "is not settled"}
 
@@ -19,7 +19,8 @@ def prove_page(document: Json, question: Question) -> Page:
         ("hypotheses", str(document["m"])),
         ("alpha", exact(document["alpha"])),
         ("ties", document["ties"]),
-        *fields(document["options"], "procedure"),
+        *fields(document["options"], "procedure", "graph"),
+        *file_facts(document),
     ]
     rows = [[check["claim"], check["verdict"], check["scope"]] for check in checks]
     example = partial(counterexample, names=document["names"], tested="Shortcut")

@@ -20,7 +20,15 @@ from closedtest.views.report.blocks import (
 )
 from closedtest.views.report.checks import check_entries, counterexample, deciding
 from closedtest.views.report.pictures import question_pictures
-from closedtest.views.report.values import braced, exact, exact_list, family_blocks, fields, number
+from closedtest.views.report.values import (
+    braced,
+    exact,
+    exact_list,
+    family_blocks,
+    fields,
+    file_facts,
+    number,
+)
 
 _SIZES = {"independent": "Independent", "worst_case": "Worst dependence"}
 _SHARP = {True: "yes", False: "no", None: "not known"}
@@ -44,7 +52,9 @@ def size_page(document: Json, question: Question) -> Page:
             f"and {worst} under the worst dependence."
         ],
         inputs=[
-            Facts([*facts, *fields(document["options"], "procedure")]),
+            Facts(
+                [*facts, *fields(document["options"], "procedure", "graph"), *file_facts(document)]
+            ),
             *family_blocks(document),
         ],
         results=list(_results(document, alpha)),

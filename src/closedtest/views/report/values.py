@@ -41,6 +41,11 @@ def braced(names: Sequence[str]) -> str:
     return "{" + listed(names) + "}"
 
 
+def file_facts(document: Json) -> list[tuple[str, str]]:
+    files = document["files"]
+    return [(f"{x['role']} file", f"{x['name']}\nSHA-256 {x['sha256']}") for x in files]
+
+
 def words(key: str) -> str:
     """A field's name as a label."""
     return "SHA-256" if key == "sha256" else key.replace("_", " ")

@@ -28,6 +28,7 @@ from closedtest.views.report.values import (
     DECISIONS,
     braced,
     exact,
+    file_facts,
     listed,
     number,
     transitions_table,
@@ -99,10 +100,7 @@ def _decisions(result: Json) -> str:
 
 def _inputs(document: Json) -> Iterator[Block]:
     hypotheses = document["results"][0]["hypotheses"]
-    files = [
-        (f"{file['role']} file", f"{file['name']}\nSHA-256 {file['sha256']}")
-        for file in document["files"]
-    ]
+    files = file_facts(document)
     procedures = ", ".join(result["procedure"] for result in document["results"])
     yield Facts([("alpha", exact(document["alpha"])), ("procedures", procedures), *files])
     # Never cut: a reader must find each hypothesis's inputs and decision, and m is at most 40.
