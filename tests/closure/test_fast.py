@@ -4,6 +4,7 @@ import random
 from fractions import Fraction as F
 from functools import cache
 from itertools import combinations
+from unittest.mock import Mock
 
 import pytest
 from families import ALPHA, families, transitions
@@ -137,3 +138,12 @@ def test_queries_follow_their_definitions(name, m):
 def test_limits_give_the_cost(name, m, words):
     with pytest.raises(InputError, match=words):
         exact_closure(PROCEDURES[name].design([F(1)] * m), [ALPHA] * m)
+
+
+def test_p_values_too_small_for_floats_do_not_send_a_graph_to_exact_arithmetic():
+    p = [F(1, 10**200), F(3, 10**300), F(1, 10**400), *(F(k, 1000) for k in range(1, 9))]
+    design = PROCEDURES["fallback"].design([F(1, 11)] * 11)
+    kernel = kernel_for(design)(design, p)
+    kernel.local_p = Mock(wraps=kernel.local_p)
+    assert fast_closure(kernel).largest == reference_closure(design, p).largest
+    assert kernel.local_p.call_count < 100

@@ -6,6 +6,7 @@ no node. With it, 1 - g_lj * g_jl is the sum of what leaves the loop, so nothing
 and every entry keeps a small relative error.
 """
 
+import math
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import partial
@@ -15,6 +16,7 @@ import numpy as np
 
 from closedtest.closure.kernels.base import (
     NO_TERM,
+    TINY,
     Block,
     Floats,
     Integers,
@@ -43,6 +45,7 @@ class GraphKernel(Kernel):
         super().__init__(design, p)
         with np.errstate(divide="ignore"):
             self.reciprocals = 1 / np.array([[not_below(p[i])] for i in self.order])
+        self.raised = np.array([[_log_raised(p[i])] for i in self.order])
         # For each member of a Simes group, the bit of the member before it by p.
         self.previous: dict[int, int] = {}
         for group, test in design.groups:
@@ -78,15 +81,24 @@ class GraphKernel(Kernel):
             scores *= self.reciprocals
         best = np.fmax.reduce(scores, axis=0, initial=0)
         values = np.divide(1, best, out=np.ones_like(best), where=best > 0)
-        return Block(values, partial(_terms, scores, best))
+        return Block(values, partial(self._terms, scores, best))
 
     def pool(self, term: int) -> int:
         return 1 << term | (self.pool(self.previous[term]) if term in self.previous else 0)
 
+    def _terms(self, scores: Floats, best: Floats, positions: Integers) -> Integers:
+        """Any term bounds the local p-value, but only the smallest dismisses ties quickly."""
+        if self.raised.any():
+            with np.errstate(divide="ignore"):
+                first = (np.log(np.fmax(scores, 0)) + self.raised).argmax(axis=0)
+        else:
+            first = (scores == best).argmax(axis=0)
+        return np.where(best > 0, first, NO_TERM)[positions]
 
-def _terms(scores: Floats, best: Floats, positions: Integers) -> Integers:
-    first = (scores == best).argmax(axis=0)
-    return np.where(best > 0, first, NO_TERM)[positions]
+
+def _log_raised(p: Fraction) -> float:
+    """The logarithm of the factor by which `not_below` raises a p-value."""
+    return math.log(TINY) - math.log(p.numerator) + math.log(p.denominator) if 0 < p < TINY else 0
 
 
 def _without(state: Any, bit: int) -> Any:
