@@ -444,7 +444,7 @@ if __name__ == "__main__":
     try:
         with open(sys.argv[1] if len(sys.argv) == 2 else "", "rb") as file:
             verdict, reason = recheck(file.read(MAX_BYTES + 1))
-    except OSError as error:
-        verdict, reason = "unusable", f"give one readable RESULT.json ({error.strerror})"
+    except OSError:
+        verdict, reason = "unusable", "give one readable file: python -I checker.py RESULT.json"
     print(f"Recheck {verdict}: {reason}.", file=sys.stderr if verdict == "unusable" else None)
     sys.exit(STATUS[verdict])

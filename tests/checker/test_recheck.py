@@ -43,7 +43,7 @@ def test_the_checker_and_the_schema_know_every_name(schema):
         (TEXT, 0, "Recheck holds"),
         (TEXT.replace("209/6000", "1/25"), 1, "Recheck refuted: results[0].hypotheses[0].adjusted"),
         (TEXT[:500], 2, "not JSON"),
-        (None, 2, "give one readable RESULT.json"),
+        (None, 2, "give one readable file"),
         (json.dumps(stored("verify") | {"command": "simulate"}), 1, "checksum"),
     ],
     ids=["holds", "altered", "cut", "absent", "renamed"],

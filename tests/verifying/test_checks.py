@@ -180,3 +180,22 @@ def test_a_local_test_of_the_wrong_shape_is_refused(test, words):
 def test_hochberg_says_that_it_evens_out_the_weights(weights, noted):
     notes = closedtest.verify([0.01, 0.02], weights, local_test="hochberg").notes
     assert any("has no weights" in note for note in notes) == noted
+
+
+def test_a_printed_result_says_what_failed():
+    text = repr(closedtest.verify(["1/100", "1/2"], procedure="holm", reported=[0.3, 0.5]))
+    assert "reported (holm): refuted. H1 is reported as 0.3, but is 0.02." in text
+
+
+def test_a_ratio_computed_in_floats_is_noted():
+    def simes(p, w):
+        return min(x / (k / len(p)) for k, x in enumerate(sorted(p), start=1))
+
+    assert "0.3333333333333333" in closedtest.verify(P, local_test=simes).notes[0]
+    assert not closedtest.verify(P[:2], local_test=simes).notes
+
+
+def test_the_limit_in_epsilon_is_noted():
+    edges = [[0, "1-eps"], [1, 0]]
+    assert "limit" in closedtest.verify(P[:2], [1, 0], transitions=edges).notes[0]
+    assert not closedtest.verify(P[:2], [1, 0], transitions=edges, epsilon=0.001).notes

@@ -202,3 +202,26 @@ def test_a_graph_files_own_tests_are_not_dropped_in_silence(cli, tmp_path):
     graph.write_text('{"hypotheses": [1, 0], "m": [[0, 1], [0, 0]], "test_types": ["simes"]}')
     run = cli("verify", "--p", "0.01,0.03", "--graph", graph)
     assert 'The key "test_types" was not read.' in run.out
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        (["--reported", "0.9", "--reported", "0.1"], "--reported is given twice"),
+        (["--html", "--json"], "--html needs a value"),
+        (["--json", "out.json"], '"out.json" was taken as a FILE'),
+    ],
+)
+def test_a_slip_on_the_command_line_is_not_passed_over(cli, options, words):
+    run = cli("verify", "--p", "0.1", *options)
+    assert (run.status, run.out) == (2, "")
+    assert words in run.err
+
+
+def test_names_that_are_cut_stay_apart_and_can_be_given_by_number(cli):
+    names = [f"{'Change from baseline ' * 3}{dose} mg{' against placebo' * 3}" for dose in (10, 20)]
+    options = ["--names", ",".join(names), "--procedure", "holm", "--query", "#2"]
+    lines = cli("verify", "--p", "0.01,0.2", *options).out.splitlines()
+    assert [line[:9] for line in lines[3:5]] == ["#1 Change", "#2 Change"]
+    query = cli("verify", "--p", "0.01,0.2", *options, "--json").json["results"][0]["queries"][0]
+    assert query["members"] == [names[1]]

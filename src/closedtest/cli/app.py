@@ -5,9 +5,10 @@ import io
 import sys
 import traceback
 from importlib import metadata
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from closedtest.cli.common import EXIT_STATUS, UNUSABLE_INPUT, warn
 from closedtest.model.errors import InputError
@@ -24,6 +25,22 @@ COMMANDS = (
     "selftest",
     "procedures",
 )
+
+
+class _Command(TyperCommand):
+    """Refuses two slips that the parser would pass over in silence."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        values, _, given = self.make_parser(ctx).parse_args(args=list(args))
+        flags = {flag for param in self.params for flag in param.opts if flag.startswith("--")}
+        for param in given:
+            flag, value = param.opts[0], values.get(str(param.name))
+            if flag in flags and isinstance(value, str):
+                if given.count(param) > 1:
+                    raise InputError(f"{flag} is given twice, but takes one value.")
+                if value in flags:
+                    raise InputError(f"{flag} needs a value, but is followed by {value}.")
+        return super().parse_args(ctx, args)
 
 
 def _show_version(asked: bool) -> None:
@@ -55,7 +72,8 @@ def build_app(arguments: list[str]) -> typer.Typer:
     )
     app.callback()(_root)
     for name in [name for name in COMMANDS if [name] == arguments[:1]] or COMMANDS:
-        app.command(name)(importlib.import_module(f"closedtest.cli.commands.{name}").command)
+        command = importlib.import_module(f"closedtest.cli.commands.{name}").command
+        app.command(name, cls=_Command, short_help=command.__doc__.splitlines()[0])(command)
     return app
 
 

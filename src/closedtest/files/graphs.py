@@ -229,7 +229,8 @@ def _reordered(drawn: Drawn, names: Sequence[str], place: str) -> Drawn:
     if unknown:
         raise InputError(
             f"{place}: the graph has {listed(map(quoted, unknown))}, but the hypotheses are "
-            f"{listed(map(quoted, names))}. The names must match."
+            f"{listed(map(quoted, names))}. The names must match. If the trial has them in "
+            "another column, give --name-column."
         )
     if absent and (not drawn.from_edges or drawn.weights is not None):
         raise InputError(

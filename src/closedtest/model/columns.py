@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from rich.cells import cell_len
+from rich.cells import cell_len, set_cell_size
 
 from closedtest.model.errors import printable
 
@@ -16,3 +16,19 @@ def table(rows: Sequence[Sequence[str]], indent: str = "") -> str:
         for row in cells
     )
     return "\n".join((indent + line).rstrip() for line in lines)
+
+
+def fitted(names: Sequence[str], room: int) -> list[str]:
+    """Names cut to fit. If that makes two alike, all are numbered."""
+    cut = [_cut(printable(name), room) for name in names]
+    if len(set(cut)) == len(set(names)):
+        return cut
+    return [_cut(f"#{k} {printable(name)}", room) for k, name in enumerate(names, start=1)]
+
+
+def _cut(name: str, room: int) -> str:
+    """Long names often differ only at the end, so the cut is in the middle."""
+    if cell_len(name) <= room:
+        return name
+    tail = set_cell_size(name[::-1], (room - 3) // 2)[::-1]
+    return f"{set_cell_size(name, room - 3 - cell_len(tail))}...{tail}"

@@ -3,12 +3,22 @@
 import math
 import operator
 from collections.abc import Callable
+from contextvars import ContextVar
 from fractions import Fraction
 from typing import Any
+
+# Where the floats that look rounded, such as 1 / 3, are collected for a note.
+rounded_floats: ContextVar[set[float] | None] = ContextVar("rounded_floats", default=None)
 
 
 def _meant(value: Any) -> Any:
     if isinstance(value, float) and math.isfinite(value):
+        if (
+            (seen := rounded_floats.get()) is not None
+            and not seen
+            and float(f"{value:.14g}") != value
+        ):
+            seen.add(float(value))
         return Fraction(repr(float(value)))
     return Fraction(value) if isinstance(value, ExactNumber) else value
 

@@ -11,6 +11,8 @@ from closedtest.model.family import aligned, default_names
 from closedtest.model.graph import Graph, matrix
 from closedtest.model.numbers import Number, exact, exact_weight
 
+EQUAL_SHARES = "The graph has no weights, so each hypothesis starts with an equal share."
+
 # Printing to 15 significant digits moves a number below 1 by at most this.
 _PRINTING_ERROR = Fraction(5, 10**16)
 # A sum of short decimals is meant as written, however little it passes 1 by.
@@ -23,7 +25,7 @@ def make_graph(
     names: Sequence[str] | None = None,
     epsilon: object = None,
 ) -> tuple[Graph, list[str]]:
-    """The checked graph, and a note for each sum that was mended.
+    """The checked graph, and a note for each thing that was assumed or mended.
 
     `transitions` is a matrix, a DataFrame, or a dict of dicts by name. No weights means equal ones.
     """
@@ -34,13 +36,14 @@ def make_graph(
     names = names or default_names(len(transitions if weights is None else weights))
     if not names:
         raise InputError("transitions: the graph has no hypotheses.")
+    notes: list[str] = []
     if weights is None:
         weights = [Fraction(1, len(names))] * len(names)
+        notes.append(EQUAL_SHARES)
     value = None if epsilon is None else exact(epsilon, "epsilon")
     if value is not None and not 0 < value < 1:
         raise InputError(f"epsilon: {quoted(epsilon)} is not between 0 and 1.")
 
-    notes: list[str] = []
     shares = [
         exact_weight(cell, f"weight of {name}")
         for cell, name in zip(aligned(weights, names, "weights"), names, strict=True)
@@ -57,6 +60,10 @@ def make_graph(
             raise InputError(f"{where}: an edge from a hypothesis to itself must be 0.")
         rows.append(_at_most_one(row, f"{where}: the edges", notes))
     if any(has_epsilon(edge) for row in rows for edge in row):
+        notes.append(
+            "Edges with eps were taken in the limit as eps falls to 0. Programs that put a small "
+            "number in its place give slightly different values: --epsilon does the same."
+        )
         shares, rows = [lifted(w) for w in shares], [[lifted(g) for g in row] for row in rows]
     return Graph(tuple(shares), matrix(rows)), notes
 

@@ -95,8 +95,8 @@ class Procedure:
 
     @property
     def shares(self) -> str:
-        """The weighting's name."""
-        return self.weighting.__name__.replace("_", " ") if self.weighting else "the user's graph"
+        """The weighting, in words."""
+        return weightings.DESCRIPTIONS.get(self.weighting, "from a graph")
 
     @property
     def uses_weights(self) -> bool:
@@ -136,7 +136,7 @@ class Procedure:
             name = names[zeros[0]] if names else f"H{zeros[0] + 1}"
             raise InputError(
                 f"{self.name} needs positive weights, and {name} has weight 0. "
-                "Use --procedure whp, or leave it out."
+                "Use --procedure whp, or --graph FILE if it is to inherit alpha from the others."
             )
 
     def with_ties(self, ties: str) -> "Procedure":

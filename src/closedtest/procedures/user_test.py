@@ -10,7 +10,7 @@ from typing import Any
 
 from closedtest.model.display import brief
 from closedtest.model.errors import InputError, quoted
-from closedtest.model.exact_number import ExactNumber
+from closedtest.model.exact_number import ExactNumber, rounded_floats
 from closedtest.model.numbers import Number, exact, fraction
 from closedtest.procedures.loading import described, load_function
 from closedtest.procedures.local_tests import LOCAL_TESTS, LocalTest
@@ -29,25 +29,44 @@ class UserTest:
         self.alpha = alpha
         self.decides, self.alpha_by_name = _alpha_parameter(function, self.name)
         self.used_floats = False  # so its values are only as good as its own rounding
+        self.used_arrays = False  # it has failed on lists
+        self.rounded_floats: set[float] = set()
+
+    def notes(self) -> list[str]:
+        """What the calls so far have shown of the test's own rounding."""
+        if self.used_floats:
+            return [
+                f"The local test {self.name} computes in floats, so its values carry its own "
+                "rounding. The closure of those values is exact."
+            ]
+        return [
+            f"The local test {self.name} uses the float {value!r}, which is taken as written. "
+            "If it stands for a ratio such as k / n, write Fraction(k, n)."
+            for value in self.rounded_floats
+        ]
 
     def call(
         self,
         p: Sequence[Number],
         w: Sequence[Number],
         alpha: Number,
-        hold: Callable[[Sequence[Number]], Any] = list,
+        hold: Any = None,
     ) -> Any:
         """The function's own answer, on any type of number."""
+        hold = hold or (_array if self.used_arrays else list)
         if self.alpha_by_name:
             return self.function(hold(p), hold(w), alpha=alpha)
         return self.function(hold(p), hold(w), *([alpha] if self.decides else []))
 
     def __call__(self, p: Sequence[Number], w: Sequence[Number]) -> Fraction:
         p, w = [fraction(x) for x in p], [fraction(x) for x in w]
+        token = rounded_floats.set(self.rounded_floats)
         try:
             answer = self._answer(p, w)
         except (Exception, SystemExit) as error:
             raise InputError(f"{self._where(p, w)} raised {described(error)}") from error
+        finally:
+            rounded_floats.reset(token)
         if getattr(answer, "shape", None) == () and hasattr(answer, "item"):
             answer = answer.item()
         answer = _plain_bool(answer)
@@ -73,6 +92,7 @@ class UserTest:
                 errors.append(error)
             else:
                 self.used_floats = self.used_floats or kind is float
+                self.used_arrays = self.used_arrays or hold is _array
                 return answer
         raise errors[1]
 

@@ -78,6 +78,16 @@ def fixed_sequence(w: Sequence[Number]) -> Weighting:
     return fallback([Fraction(i == 0) for i in range(len(w))])
 
 
+DESCRIPTIONS: dict[object, str] = {
+    proportional: "proportional to the weights",
+    equal: "equal",
+    fixed: "the weights, with nothing passed on",
+    equal_edges: "the weights, with what is freed split equally",
+    fallback: "the weights, with what is freed passed to the next listed",
+    fixed_sequence: "all on the first listed, then passed to the next",
+}
+
+
 def proportional_graph(w: Sequence[Number]) -> Graph:
     """The graph of WHP and WAP: g_ij = w_j / (total weight less w_i) (Li and Guo, section 4)."""
     total = sum(w)

@@ -19,6 +19,7 @@ from closedtest.model.numbers import DEFAULT_ALPHA, exact_alpha
 from closedtest.model.ranges import Range
 from closedtest.model.verdict import Check, Progress, Verdict
 from closedtest.procedures.procedure import Design
+from closedtest.procedures.user_test import UserTest
 from closedtest.verifying import inputs
 from closedtest.verifying.agreements import agreements, algorithm_steps, compares_enumerators
 from closedtest.verifying.bounds import Bounds, find_bounds
@@ -179,11 +180,8 @@ def _with_reported(
 def _notes(result: ProcedureResult, graph: Graph | None) -> list[str]:
     notes = inputs.input_notes(result.run, graph)
     for test in result.run.design.tests:
-        if getattr(test.function, "used_floats", False):
-            notes.append(
-                f"The local test {test.name} computes in floats, so its values carry its own "
-                "rounding. The closure of those values is exact."
-            )
+        if isinstance(test.function, UserTest):
+            notes += test.function.notes()
     for check in result.checks:
         if check.claim == "tie-order" and check.verdict == Verdict.REFUTED:
             notes.append(f"The order of tied p-values matters to {result.procedure}.")

@@ -49,8 +49,6 @@ def with_graph(
     graph, notes = make_graph(
         family.weights if weighted else None, transitions, family.names, epsilon
     )
-    if not weighted:
-        notes.append("The graph has no weights, so each hypothesis starts with an equal share.")
     weights = tuple(graph.shares(tuple(range(len(family.names)))))
     return replace(family, weights=weights, notes=(*family.notes, *notes)), graph
 
@@ -73,15 +71,19 @@ def choose_procedures(
 
 
 def positions(family: Family, names: Iterable[str] | str, what: str) -> Members:
-    """The positions of some hypotheses, given by name."""
+    """The positions of some hypotheses, given by name, or as "#2" for the second."""
+    lookup = {f"#{i + 1}": i for i in range(len(family.names))}
+    lookup |= {name: i for i, name in enumerate(family.names)}
     listed = [names] if isinstance(names, str) else [str(name) for name in names]
     if not listed:
         raise InputError(f"{what}: name at least one hypothesis.")
     for name in listed:
-        if name not in family.names:
-            known = quoted(", ".join(family.names), 200)
-            raise InputError(f"{what}: {quoted(name)} is not one of the hypotheses, {known}.")
-    return tuple(i for i, name in enumerate(family.names) if name in listed)
+        if name not in lookup:
+            raise InputError(
+                f"{what}: {quoted(name)} is not one of the hypotheses. Give its name, such as "
+                f'{quoted(family.names[0], 80)}, or its number, such as "#1".'
+            )
+    return tuple(sorted({lookup[name] for name in listed}))
 
 
 def make_groups(groups: Any, family: Family, alpha: Fraction, ties: str) -> list[Group]:

@@ -102,7 +102,10 @@ class Reported:
 def _decimal(value: Fraction, against: Fraction) -> str:
     """Never a ratio, which is hard to hold against a printed decimal."""
     text = spelled(value)
-    return text if len(text) <= 10 and "/" not in text else rounded(value, against)
+    if len(text) <= 10 and "/" not in text:
+        return text
+    # Rounded away from the reported value, it could look like that value's own rounding.
+    return max(rounded(value, against), rounded(value, 2 * value - against), key=len)
 
 
 def readings(cells: Sequence[object], names: Sequence[str], heading: str = "") -> list[Reported]:

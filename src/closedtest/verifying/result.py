@@ -4,10 +4,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from rich.cells import cell_len, set_cell_size
+from rich.cells import cell_len
 
 from closedtest.closure import queries
-from closedtest.model.columns import table
+from closedtest.model.columns import fitted, table
 from closedtest.model.display import brief, rounded, spelled
 from closedtest.model.errors import InputError, printable, quoted
 from closedtest.model.graph import Graph
@@ -139,7 +139,16 @@ class Verification:
 
 def _summary(results: Sequence[ProcedureResult], verdict: Verdict) -> str:
     alpha = spelled(results[0].run.alpha)
-    return f"{side_by_side(results)}\nalpha = {alpha}. Cross-checks on this family: {verdict}."
+    lines = [side_by_side(results), f"alpha = {alpha}. Checks on this family: {verdict}."]
+    for result in results:
+        lines += [
+            f"{check.claim} ({result.procedure}): {check.verdict}. {printable(check.evidence)}"
+            for check in result.checks
+            if check.required and check.verdict != Verdict.HOLDS
+        ]
+        if not (assumption := result.run.procedure.assumption).startswith("any"):
+            lines.append(f"Assumption ({printable(result.procedure)}): {printable(assumption)}.")
+    return "\n".join(lines)
 
 
 def side_by_side(results: Sequence[ProcedureResult]) -> str:
@@ -163,15 +172,7 @@ def side_by_side(results: Sequence[ProcedureResult]) -> str:
 
 def _page(names: list[str], columns: list[list[str]]) -> str:
     room = max(_WIDTH - _width(columns), _SHORTEST_NAME)
-    return table(list(zip([_fitted(name, room) for name in names], *columns, strict=True)))
-
-
-def _fitted(name: str, room: int) -> str:
-    """Long names often differ only at the end, so the cut is in the middle."""
-    if cell_len(name) <= room:
-        return name
-    tail = set_cell_size(name[::-1], (room - 3) // 2)[::-1]
-    return f"{set_cell_size(name, room - 3 - cell_len(tail))}...{tail}"
+    return table(list(zip([names[0], *fitted(names[1:], room)], *columns, strict=True)))
 
 
 def _width(columns: Iterable[Sequence[str]]) -> int:

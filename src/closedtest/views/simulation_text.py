@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from itertools import combinations
 from statistics import fmean
 
+from closedtest.model.columns import fitted
 from closedtest.model.display import counted, spelled
 from closedtest.model.family import default_names
 from closedtest.model.verdict import Counterexample
 from closedtest.simulating.result import Estimate, Outcome, Simulation
 from closedtest.simulating.scenario import WEIGHT_SETTINGS
 from closedtest.simulating.study import Study
-from closedtest.views.plotting import label
 from closedtest.views.simulation_document import AXES
 from closedtest.views.terminal import check_text, numbers, paragraph, table
 
@@ -81,9 +81,10 @@ def _rates(study: Study, outcome: Outcome) -> list[str]:
     for start in range(0, len(study.procedures), _PROCEDURES_ACROSS):
         shown = study.procedures[start : start + _PROCEDURES_ACROSS]
         rows = [["", "effect", *shown]]
-        for i, (name, effect) in enumerate(zip(names, scenario.effects, strict=True)):
+        labels = fitted(names, 15 + 17 * (_PROCEDURES_ACROSS - len(shown)))
+        for i, (name, effect) in enumerate(zip(labels, scenario.effects, strict=True)):
             rates = (_cell(outcome.rejection_rates[each][i]) for each in shown)
-            rows.append([label(name, 15), f"{effect:.3g}", *rates])
+            rows.append([name, f"{effect:.3g}", *rates])
         tables.append(table(rows, "  "))
     return ["How often each hypothesis was rejected:", *tables]
 

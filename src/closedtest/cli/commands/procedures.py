@@ -27,5 +27,6 @@ def command(as_json: common.Json = False) -> None:
         )
         for row in rows
     )
+    key = "whp and wap are the weighted Holm procedures of Li and Guo, arXiv:2604.20016."
     listing = document("procedures", Verdict.HOLDS, procedures=rows)
-    common.finish(listing, "\n".join(lines), as_json=as_json)
+    common.finish(listing, "\n".join([*lines, "", key]), as_json=as_json)

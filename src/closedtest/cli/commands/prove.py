@@ -17,7 +17,7 @@ def command(
     claims: Annotated[
         list[str] | None,
         typer.Argument(
-            metavar="[CLAIM]...",
+            metavar="CLAIM",
             help="shortcut, consonance, p-monotone, monotonicity-condition, dominates or "
             "order-free. With none, all that apply.",
             show_default=False,

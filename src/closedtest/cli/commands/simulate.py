@@ -7,11 +7,12 @@ from typing import Annotated, Any
 import typer
 
 from closedtest.cli import common
-from closedtest.cli.common import finish, split_list, working
+from closedtest.cli.common import finish, split_list, warn, working
 from closedtest.cli.family import family_options
 from closedtest.files.output import atomic_output, check_writable
 from closedtest.model.errors import InputError
 from closedtest.model.family import aligned
+from closedtest.model.graph_input import EQUAL_SHARES
 from closedtest.model.numbers import exact
 
 
@@ -118,6 +119,8 @@ def _design(weights: str | None, graph: Path | None) -> dict[str, Any]:
     family, _ = family_options(weights, graph)
     shares = family["weights"]
     if names := family.get("names"):
+        if shares is None:
+            warn(EQUAL_SHARES)
         shares = aligned(shares or [Fraction(1, len(names))] * len(names), names, "--weights")
         shares = dict(zip(names, shares, strict=True))
     return {"weights": shares, "transitions": family.get("transitions")}

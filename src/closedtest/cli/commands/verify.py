@@ -23,7 +23,7 @@ def command(
     context: typer.Context,
     file: Annotated[
         Path | None,
-        typer.Argument(metavar="[FILE]", help="CSV, TSV, xlsx, JSON or SAS; - is standard input."),
+        typer.Argument(metavar="FILE", help="CSV, TSV, xlsx, JSON or SAS; - is standard input."),
     ] = None,
     p: Annotated[str | None, _option("--p", "P", "P-values, such as 0.01,0.014,0.3.")] = None,
     weights: common.Weights = None,
@@ -153,8 +153,13 @@ def _trial(
     if file is not None and p is None:
         trial = read_trial(file, reported=reported, missing=missing, **reading)
         return TrialArguments.from_file(trial, reported)
-    if file is not None or p is None:
+    if p is None:
         raise InputError("Give either a FILE or --p, such as --p 0.01,0.014,0.3.")
+    if file is not None:
+        raise InputError(
+            f"{quoted(file)} was taken as a FILE, which cannot go with --p. A list has no spaces, "
+            "and --json prints its result: save it with > result.json."
+        )
     for option, value in reading.items():
         if value is not None:
             raise InputError(f"--{option.replace('_', '-')} needs a FILE.")
