@@ -12,6 +12,7 @@ import sysconfig
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache, partial
+from itertools import pairwise
 from pathlib import Path
 from threading import Thread
 from types import CodeType, FrameType, FunctionType, MethodType, ModuleType
@@ -109,9 +110,11 @@ def _is_housekeeping(frame: FrameType | None) -> bool:
 
 
 def _suspect_lines(frame: FrameType) -> Iterator[tuple[int, str]]:
-    for step in dis.get_instructions(frame.f_code):
+    for step, following in pairwise(dis.get_instructions(frame.f_code)):
         how = None
-        if step.opname in ("LOAD_GLOBAL", "LOAD_NAME"):
+        if step.opname == "LOAD_ATTR" and step.argval == "dtype":
+            how = None if _names_keywords(following) else "a test of an array's dtype"
+        elif step.opname in ("LOAD_GLOBAL", "LOAD_NAME"):
             how = _suspect(frame.f_globals.get(step.argval, frame.f_builtins.get(step.argval)))
         elif step.opname == "LOAD_DEREF" and step.argval in frame.f_code.co_freevars:
             how = _suspect(frame.f_locals.get(step.argval))
@@ -121,6 +124,11 @@ def _suspect_lines(frame: FrameType) -> Iterator[tuple[int, str]]:
             how = "state kept between calls"
         if how and step.positions and step.positions.lineno:
             yield step.positions.lineno, how
+
+
+def _names_keywords(step: dis.Instruction) -> bool:
+    """Whether the value before this step is only passed on, as in `dtype=p.dtype`."""
+    return step.opname == "KW_NAMES" or (step.opname == "LOAD_CONST" and type(step.argval) is tuple)
 
 
 def _suspect(value: Any) -> str | None:
