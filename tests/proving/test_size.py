@@ -239,3 +239,16 @@ def test_a_wrong_solution_of_the_programme_is_not_believed(monkeypatch, fault):
 def test_unusable_input_is_refused(options, message):
     with pytest.raises(InputError, match=message):
         size(**options)
+
+
+def test_a_test_for_arrays_has_an_exact_size():
+    result = size(local_test=lambda p, w: (p / w).min(), weights=[1, 3])
+    assert (result.independent, result.worst_case) == (F(317, 6400), F(1, 20))
+
+
+def test_a_size_that_misses_alpha_by_a_rounded_float_says_so():
+    def sidak(p, w, alpha):
+        return min(p) <= 1 - (1 - alpha) ** (1 / len(p))
+
+    (found,) = size(local_test=sidak, m=2).intersections
+    assert any("rounded float" in note for note in found.measurement.notes)

@@ -26,6 +26,11 @@ Answer = TypeVar("Answer")
 _NEVER = Measurement(Fraction(0), Fraction(0))
 _NOT_LINEAR = "The test's conditions are not linear, so there is no exact volume."
 _NOT_CELLS = "The worst case is not exact: in some boxes the test rejects only in part."
+_FLOAT_HINT = (
+    "A size differs from alpha only past the 12th digit. So small a gap often comes from a rounded "
+    "float in the code, such as 1 / 3 or a root: write Fraction(1, 3), or a whole power."
+)
+_ROUNDING = Fraction(1, 10**12)
 _NARROW = Fraction(1, 1000)  # Monte Carlo cannot improve on bounds that are this close
 
 
@@ -71,6 +76,8 @@ def measure(subject: Subject, budget: Budget, progress: Callable[[int], None]) -
     if any(_is_open(value, subject.alpha) for value in (found.independent, found.worst_case)):
         sampled = stages.last(1, lambda _: estimates(subject))
         found = _with_samples(found, sampled, subject.alpha) if sampled else found
+    if any(_just_misses(value, subject) for value in (found.independent, found.worst_case)):
+        stages.notes.append(_FLOAT_HINT)
     failure = found.failure or stages.failure
     return replace(found, failure=failure, notes=tuple(dict.fromkeys(stages.notes)))
 
@@ -118,6 +125,11 @@ def _volumes(region: Region, worst: WorstCase | None) -> Iterable[Bounds]:
 def _is_open(value: Probability, alpha: Fraction) -> bool:
     known = proved(value)
     return known.low <= alpha < known.high and known.high - known.low > _NARROW
+
+
+def _just_misses(value: Probability, subject: Subject) -> bool:
+    is_own = not subject.test.builtin
+    return is_own and isinstance(value, Fraction) and 0 < abs(value / subject.alpha - 1) < _ROUNDING
 
 
 def _with_samples(found: Measurement, sampled: Measurement, alpha: Fraction) -> Measurement:

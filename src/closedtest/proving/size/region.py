@@ -1,6 +1,7 @@
 """Where a local test rejects, from the paths of its own code."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
@@ -71,6 +72,8 @@ def find_region(subject: Subject, budget: Budget, count_path: Callable[[], None]
     """Raises Undecided unless every path was followed."""
     space = Space(len(subject.shares))
     region = Region(space.m)
+    with suppress(Failed):  # one ordinary input shows whether the test needs arrays
+        subject.rejects(tuple(Fraction(1, i + 3) for i in range(space.m)))
     decide = partial(_decide, subject.test.function)
     for path in explore(Solver(space, budget), decide, space.p, subject.shares, subject.alpha):
         if path.lost:
