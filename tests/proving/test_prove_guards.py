@@ -53,6 +53,7 @@ STEPS = {
     "isinstance": lambda x: isinstance(x, float),
     "isinstance of an ABC": lambda x: isinstance(x, numbers.Real | Fraction),
     "isscalar": lambda x: np.isscalar(x),
+    "dtype": lambda x: np.array([x]).dtype.kind == "f",
     "type": lambda x: type(x) is float,
     "id": lambda x: id(x),
     "random": lambda x: random.random(),
@@ -63,6 +64,7 @@ STEPS = {
 
 def test_a_harmless_step_does_not_stand_in_the_way():
     assert check_after(lambda x: abs(x - 0.5) ** 2 + math.sqrt(2)).verdict == "holds"
+    assert check_after(lambda x: np.zeros(2, dtype=np.array([x]).dtype)).verdict == "holds"
 
 
 @pytest.mark.parametrize("name", STEPS)
@@ -185,3 +187,15 @@ def test_unknown_is_never_read_as_unsat(monkeypatch, family):
 
     monkeypatch.setattr(z3.Solver, "check", check)
     assert {c.verdict for c in prove(procedure="whp", **family).checks} == {"undecided"}
+
+
+def test_stopping_the_search_is_not_blamed_on_the_code():
+    def shortcut(p, w):
+        float(p[0])
+        while 0 in p:
+            pass
+        return p
+
+    check = prove("shortcut", procedure="whp", m=1, shortcut=shortcut, timeout=0.5).checks[0]
+    assert check.verdict == "undecided"
+    assert "SystemExit" not in check.evidence

@@ -1,5 +1,6 @@
 """Users' shortcuts: right ones are proved, and planted faults are found."""
 
+import time
 from fractions import Fraction as F
 
 import numpy as np
@@ -161,3 +162,78 @@ def test_an_answer_that_was_right_on_one_path_is_checked_on_the_others(loses_the
         return [False, False] if p[0] == 0.0123 else decisions(p, w, alpha)
 
     assert check_of(shortcut, weights=[1, 1]).counterexample.p[0] == F("0.0123")
+
+
+def ones(p, w, alpha):
+    return [int(flag) for flag in decisions(p, w, alpha)]
+
+
+@pytest.mark.parametrize(
+    "shortcut",
+    [
+        lambda p, w, alpha: [flag or 0 for flag in decisions(p, w, alpha)],
+        lambda p, w, alpha: (adjusted(p, w), ones(p, w, alpha)),
+        lambda p, w, alpha: {"rejected": ones(p, w, alpha), "adjusted": adjusted(p, w)},
+    ],
+)
+def test_ones_and_zeros_are_decisions_wherever_they_stand(shortcut):
+    assert check_of(shortcut, weights=[1, 2]).verdict == "holds"
+
+
+def test_ones_and_zeros_are_decisions_when_an_ordinary_input_is_not_all_rejected():
+    def shortcut(p, w, alpha):
+        return [int(x <= alpha * y / sum(w)) for x, y in zip(p, w, strict=True)]
+
+    assert check_of(shortcut, procedure="bonferroni", weights=[1, 100]).verdict == "holds"
+
+
+def test_inverted_decisions_do_not_pass_as_adjusted_p_values():
+    def test(p, w, alpha):
+        return any(x <= y * alpha for x, y in zip(p, w, strict=True))
+
+    def inverted(p, w, alpha):
+        return [1 - flag for flag in ones(p, w, alpha)]
+
+    assert check_of(inverted, procedure=None, local_test=test, m=2).verdict == "refuted"
+
+
+def test_adjusted_p_values_may_not_turn_into_flags_on_some_paths():
+    def shortcut(p, w):
+        return [False, False] if min(p) > 0.9 else adjusted(p, w)
+
+    assert check_of(shortcut, weights=[1, 2]).counterexample.details["kind"] == "malformed"
+
+
+def test_the_keys_of_a_dict_are_read():
+    with pytest.raises(closedtest.InputError, match="for each hypothesis"):
+        check_of(lambda p, w, alpha: {"adjusted": decisions(p, w, alpha)})
+
+
+def test_a_shortcut_that_insists_on_floats_is_not_refuted_for_that():
+    def shortcut(p, w):
+        assert all(isinstance(x, float) for x in p)
+        return p
+
+    check = check_of(shortcut, weights=[1], timeout=2)
+    assert check.verdict == "undecided"
+
+
+def test_a_slow_first_answer_does_not_get_a_right_shortcut_refuted():
+    def shortcut(p, w, alpha):
+        time.sleep(0.3 * (p[0] == alpha / 3))
+        return ones(p, w, alpha)
+
+    assert check_of(shortcut, weights=[1], timeout=2).verdict == "undecided"
+
+
+def test_a_gap_that_a_rounded_float_makes_is_explained():
+    def third(p, alpha):
+        return [x <= 1 / 3 * alpha for x in p]
+
+    assert "Fraction(1, 3)" in check_of(third, procedure="bonferroni", weights=[1] * 3).evidence
+    assert "Fraction" not in check_of(FAULTS["strict"]).evidence
+
+
+def test_a_local_test_may_be_written_for_arrays():
+    check = check_of(adjusted, procedure=None, local_test=lambda p, w: np.min(p / w), m=2)
+    assert check.verdict == "holds"

@@ -1,7 +1,6 @@
 """`prove`: settle claims about a procedure for every p-value."""
 
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
@@ -80,8 +79,11 @@ def prove(
 
     budget = Budget(float(timeout))
     states = {claim: state(narrowed(claim, question).code) for claim in chosen}
-    with suppress(OutOfTime):
+    try:
         question = Budget(_TRIAL_SHARE * budget.left).run(partial(_tried_out, question))
+    except OutOfTime as stop:
+        if question.shortcut is not None:  # its answers could be misread, and so refute it
+            obstacles[SHORTCUT] = f"The time ran out on a first input{stop.where}: see --timeout."
     checks, scripts = _settle(chosen, obstacles, question, budget, smt, progress)
     for claim, check in checks.items():
         if (

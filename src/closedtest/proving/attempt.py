@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 
 from closedtest.model.display import counted
@@ -13,8 +14,9 @@ from closedtest.proving.decimals import shortened
 from closedtest.proving.prover import Candidate, Prover
 from closedtest.proving.question import Question
 from closedtest.proving.replay import Case, Finding, counterexample, judged
-from closedtest.proving.search import Search
+from closedtest.proving.search import Search, neighbours
 from closedtest.proving.smt import scripts
+from closedtest.proving.terms import Space
 
 _SEARCH_SHARE = 0.15  # of the time, kept back from the proof
 _SEARCH_SECONDS = 20.0
@@ -66,7 +68,7 @@ class Attempt:
         try:
             shown = self.claim.prove(prover)
         except Candidate as candidate:
-            check = self._replayed(candidate.case)
+            check = self._replayed(candidate.case, prover.space)
         else:
             paths = counted(prover.path_count, "path")
             replayed = (
@@ -75,7 +77,7 @@ class Attempt:
             check = self._check(Verdict.HOLDS, f"{shown} ({paths}, {replayed} replayed.)")
         return check, dict(scripts(prover, self.claim.name)) if self._smt else {}
 
-    def _replayed(self, case: Case) -> Check:
+    def _replayed(self, case: Case, space: Space) -> Check:
         judge = partial(judged, self.claim.judge, self.question)
         finding = judge(case)
         if finding is None:
@@ -90,7 +92,10 @@ class Attempt:
 
         short = shortened(case, fails_alike)
         again = judge(short)
-        return self._refuted(short, again) if again else self._refuted(case, finding)
+        case, shown = (short, again) if again else (case, finding)
+        if space.has_long_constant and not all(map(fails_alike, neighbours(case))):
+            shown = replace(shown, is_tiny=True)
+        return self._refuted(case, shown)
 
     def _search(self, search: Search, seconds: float, count: int) -> tuple[Case, Finding] | None:
         prover, budget = self._prover, Budget(seconds)

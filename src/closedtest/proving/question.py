@@ -2,10 +2,10 @@
 
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from numbers import Integral
-from typing import Any
+from typing import Any, NamedTuple
 
 from closedtest.model.display import spelled
 from closedtest.model.epsilon import limit
@@ -27,6 +27,14 @@ MAX_M = 12
 Code = Callable[..., Any] | str  # a function, FILE.py:FUNC or MODULE:FUNC
 
 
+class Habits(NamedTuple):
+    """What one ordinary input has shown of the user's shortcut."""
+
+    takes_arrays: bool = False  # it fails on lists
+    takes_floats: bool = False  # it fails on exact numbers
+    roles: tuple[str, ...] = ()  # "rejected" or "adjusted", for each list that it returns
+
+
 @dataclass(frozen=True)
 class Question:
     procedure: Procedure
@@ -39,8 +47,7 @@ class Question:
     shortcut: Fitted | None = None  # the user's
     notes: tuple[str, ...] = ()
     files: tuple[Mapping[str, str], ...] = ()  # those of the user's code, as they were imported
-    takes_arrays: bool = False  # the user's shortcut fails on lists
-    zero_one_decisions: bool = False  # the user's shortcut says 1 for "rejected"
+    habits: Habits = field(default_factory=Habits)
 
     @property
     def m(self) -> int:

@@ -25,25 +25,23 @@ class Search:
     def run(self, budget: Budget, count: int, first: list[Case]) -> tuple[Case, Finding] | None:
         for case in islice(chain(first, self._cases()), count):
             budget.check()
-            finding = self._finding(case)
+            finding = self._finding(case, budget)
             self.tried += 1
             if finding:
-                case = shortened(case, lambda other: self._finding(other) is not None)
-                if finding := self._finding(case):
+                case = shortened(case, lambda other: self._finding(other, budget) is not None)
+                if finding := self._finding(case, budget):
                     return case, finding
         return None
 
-    def _finding(self, case: Case) -> Finding | None:
+    def _finding(self, case: Case, budget: Budget) -> Finding | None:
         """The code may use floats, so a failure counts only if it is not one of rounding."""
         finding = judged(self.claim.judge, self.question, case)
+        budget.check()  # code that was stopped from outside seems to have raised
         if finding and finding.kind == "raises" and 0 in (*case.p, *case.lowered):
             # Every test with a logarithm does. That is told, but must not hide a real answer.
             self.raises_at_zero = self.raises_at_zero or finding.sentence
             return None
-        nearby = (
-            judged(self.claim.judge, self.question, _scaled(case, 1 + step))
-            for step in (ROUNDING, -ROUNDING)
-        )
+        nearby = (judged(self.claim.judge, self.question, each) for each in neighbours(case))
         is_firm = all(each and not each.is_tiny for each in chain([finding], nearby))
         return finding if is_firm else None
 
@@ -65,6 +63,11 @@ class Search:
             choices = (reach * draw, alpha * draw**3, draw, tie, Fraction(0), Fraction(1))
             p.append(min(chance.choices(choices, (24, 5, 5, 5, 1, 1))[0], Fraction(1)))
         return Case(tuple(p), weights)
+
+
+def neighbours(case: Case) -> Iterator[Case]:
+    """The case with all its p-values a little higher, and a little lower."""
+    return (_scaled(case, 1 + step) for step in (ROUNDING, -ROUNDING))
 
 
 def _scaled(case: Case, factor: Fraction) -> Case:

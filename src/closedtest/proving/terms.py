@@ -31,6 +31,7 @@ RELATIONS: dict[str, Callable[[Any, Any], Any]] = {
     ">=": operator.ge,
     ">": operator.gt,
 }
+_LONG = 10**12
 _NEGATED = {"<": ">=", "<=": ">", "==": "!=", "!=": "==", ">=": "<", ">": "<="}
 _MIRRORED = {"<": ">", "<=": ">=", "==": "==", "!=": "!=", ">=": "<=", ">": "<"}
 
@@ -117,6 +118,12 @@ class Space:
         self.expression = cache(self._expression)
         terms = [self._term(x, self._ring.one) for x in generators]
         self.p, self.w = terms[:m], terms[m:]
+
+    @property
+    def has_long_constant(self) -> bool:
+        """Whether a condition has a coefficient with as many digits as a rounded float."""
+        coefficients = (c for atom in self.atoms for c in atom.polynomial.values())
+        return any(min(abs(c.numerator), c.denominator) > _LONG for c in coefficients)
 
     def constant(self, value: Number) -> Term:
         return self._rational(int(value.numerator), int(value.denominator))

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
+from itertools import chain, product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,10 +22,11 @@ from closedtest.procedures.weightings import proportional_graph
 from closedtest.proving.budget import Undecided
 from closedtest.proving.paths import Path, run_on_numbers
 from closedtest.proving.prover import Prover
-from closedtest.proving.question import Question
+from closedtest.proving.question import Habits, Question
 from closedtest.proving.replay import Case, Finding, closure_of, expected, is_tiny, rejections
 from closedtest.proving.solver import any_of
 from closedtest.proving.summaries import SymbolicClosure
+from closedtest.proving.symbolic import Symbolic
 from closedtest.proving.terms import Formula, Term
 
 _BATCH = 32
@@ -150,28 +152,38 @@ def _difference(
 
 def _read(result: Any, question: Question) -> Answer | None:
     """Decisions, adjusted p-values, or both in a pair or a dict. None if it is none of these."""
+    columns = _columns(result, question.m)
+    if not columns:
+        return None
+    roles = question.habits.roles or tuple(map(_role, columns))
     if isinstance(result, dict):
-        if not set(result) <= set(Answer._fields):
-            return None
+        roles = tuple(result)
+    if not len(columns) == len(roles) == len(set(roles) & set(Answer._fields)):
+        return None
+    parts = dict(zip(roles, columns, strict=True))
+    flags, values = parts.get("rejected"), parts.get("adjusted")
+    if not _are_flags(flags or ()) or any(type(item) is bool for item in values or ()):
+        return None
+    return Answer(flags and tuple(map(bool, flags)), values)
+
+
+def _columns(result: Any, m: int) -> list[tuple[Any, ...]]:
+    """The one or more lists of m flags or numbers in a result, or none if it has anything else."""
+    if isinstance(result, dict):
         result = tuple(result.values())
     is_nested = type(result) is tuple and all(type(item) is tuple for item in result)
-    parts: dict[str, Any] = {}
-    for column in result if is_nested else [result]:
-        if type(column) is not tuple or len(column) != question.m:
-            return None
-        if all(type(item) is bool for item in column):
-            role = "rejected"
-        elif not all(type(item) in (Term, Fraction) for item in column):
-            return None
-        elif question.zero_one_decisions and not is_nested:
-            if not all(item in (0, 1) for item in column):
-                return None
-            role, column = "rejected", tuple(item == 1 for item in column)
-        else:
-            role = "adjusted"
-        if parts.setdefault(role, column) is not column:
-            return None
-    return Answer(**parts) if parts else None
+    columns = list(result) if is_nested else [result]
+    if any(type(column) is not tuple or len(column) != m for column in columns):
+        return []
+    return columns if all(type(x) in (bool, Term, Fraction) for x in chain(*columns)) else []
+
+
+def _are_flags(column: Sequence[Any]) -> bool:
+    return all(item in (0, 1) for item in column)
+
+
+def _role(column: Sequence[Any]) -> str:
+    return "rejected" if any(type(item) is bool for item in column) else "adjusted"
 
 
 def _shown(result: Any) -> str:
@@ -220,8 +232,10 @@ def _graph_algorithm(question: Question, p: Sequence[Any], w: Sequence[Any]) -> 
 
 
 def _users(shortcut: Fitted, question: Question, p: Sequence[Any], w: Sequence[Any]) -> Any:
+    if question.habits.takes_floats and type(p[0]) is not Symbolic:
+        p, w = [*map(float, p)], [*map(float, w)]
     alpha = type(w[0])(question.alpha) if type(w[0]) is float else ExactNumber(question.alpha)
-    given: Callable[[Any], Any] = np.array if question.takes_arrays else list
+    given: Callable[[Any], Any] = np.array if question.habits.takes_arrays else list
     if "transitions" not in shortcut.takes:
         return shortcut(given(p), weights=given(w), alpha=alpha)
     weighting = question.procedure.design(w, question.graph).weighting
@@ -238,17 +252,27 @@ def tried_out(question: Question, case: Case) -> Question:
         return question
     if "transitions" in shortcut.takes and graph is not None and graph.has_epsilon:
         raise InputError(f"{shortcut.name} cannot be given edges with eps. Add --epsilon E.")
-    for way in (question, replace(question, takes_arrays=True)):
+    for floats, arrays in product((False, True), repeat=2):
+        way = replace(question, habits=Habits(arrays, floats))
         try:
             result = run_on_numbers(partial(_users, shortcut, way), case.p, case.weights)
-            rejected = closure_of(question.procedure, case, graph).rejected(question.alpha)
+            closure = closure_of(question.procedure, case, graph)
             break
         except (Exception, SystemExit):
             continue
     else:
         return question  # a finding, which the proof will make
-    answer = _read(result, question)
-    lists_positions = answer and sorted(answer.adjusted or ()) == list(range(max(question.m, 2)))
-    if answer is None or lists_positions:
+    columns = _columns(result, question.m)
+    # Nothing but 0s and 1s means decisions, unless they are the true adjusted p-values.
+    adjusted = None if question.procedure.test.decides else closure.adjusted
+    roles = tuple("rejected" if _are_flags(x) and x != adjusted else _role(x) for x in columns)
+    way = replace(way, habits=way.habits._replace(roles=roles))
+    lists_positions = any(
+        _role(x) == "adjusted"
+        and sorted(x) == list(range(max(question.m, 2)))
+        and x != closure.rejected(question.alpha)
+        for x in columns
+    )
+    if _read(result, way) is None or lists_positions:
         raise InputError(f"{shortcut.name} returned {_shown(result)} ({_WANTED}).")
-    return replace(way, zero_one_decisions=any(rejected) and answer.adjusted == rejected)
+    return way
