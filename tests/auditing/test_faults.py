@@ -42,6 +42,7 @@ def kinds(result):
         (code.equal_edges, "other-procedure", 3),
         (lambda p, w, alpha: whp_decisions(p, w, 0.05), "alpha-ignored", 1),
         (lambda p, w: [round(x, 4) for x in whp(p, w)], "rounded-output", 1),
+        (lambda p, w: [float(f"{x:.3g}") for x in whp(p, w)], "rounded-output", 1),
     ],
 )
 def test_a_known_fault_is_found_shrunk_and_named(function, kind, m):
@@ -268,3 +269,18 @@ def test_statsmodels_passes(method, procedure):
     result = audit(lambda p, alpha: multipletests(p, alpha, method), procedure)
     assert result.verdict == "holds"
     assert [f.kind for f in result.findings] == ["rounding"] * (method == "hommel")
+
+
+def test_numpy_code_that_overwrites_an_array_is_found_though_a_list_is_safe():
+    def in_place(p):
+        p = np.asarray(p)
+        p[:] = holm(list(p))
+        return p
+
+    def copies_a_list(p):
+        adjusted = p[:]
+        adjusted[:] = holm(p)
+        return adjusted
+
+    assert kinds(audit(in_place, "holm", cases=60)) == ["changes-arguments"]
+    assert audit(copies_a_list, "holm", cases=60).verdict == "holds"

@@ -150,3 +150,12 @@ def test_results_may_be_a_path_and_the_file_is_recorded(cli, tmp_path):
     assert list(closedtest.audit(results=path, procedure="whp").files) == files
     assert closedtest.assert_matches_closure(results=str(path), procedure="whp").cases == 200
     assert cli("audit", "--results", path, "--procedure", "whp", "--json").json["files"] == files
+
+
+def test_decisions_in_words_are_read_and_a_column_of_ranks_is_not():
+    rows = answered()
+    for row in rows:
+        row["rank"] = int(row["hypothesis"][1:])
+        row["outcome"] = "Reject" if row.pop("adjusted") <= row["alpha"] else "Do not reject"
+    result = closedtest.audit(results=rows, procedure="whp")
+    assert (result.verdict, result.options["reported"]) == ("holds", ["outcome"])

@@ -26,9 +26,12 @@ Row: TypeAlias = Mapping[str, Any]
 _REQUIRED = ("case", "hypothesis", "p", "alpha", "batch", "check")
 _OWN = re.compile("|".join((*_REQUIRED, "weight", "probes", r"toh\d+")))
 _ROW_NUMBERS = re.compile(r"|x|x1|var1|obs|test|index|row|unnamed\d*|1")
+_BELOW_ONE = re.compile(r"<?(0|0?\.\d+|[\d.]+e-\d+)")
 _BATCH = re.compile(r"([a-z-]+) n(\d{1,7}) seed\d+")
 _WORDS = dict.fromkeys(("true", "t", "yes", "y", "reject", "rejected", "wahr", "vrai"), True)
 _WORDS |= dict.fromkeys(("false", "f", "no", "n", "accept", "retain", "falsch", "faux"), False)
+_WORDS |= dict.fromkeys(("accepted", "retained", "not rejected", "do not reject"), False)
+_WORDS |= {"significant": True, "not significant": False, "fail to reject": False}
 _SPREADSHEET_DIGITS = 11
 _AGAIN = "Use the file from `closedtest cases` with every row and column kept as it is."
 
@@ -153,7 +156,8 @@ def _result_columns(
         found = [key for key in found if named_role(key) or _has_results(rows, key)] or found
     if not found:
         raise InputError(
-            "results: no column has been added. Add one of adjusted p-values, or of decisions."
+            "results: no column has been added. Add one of adjusted p-values, or of decisions. "
+            "If its name is one that row numbers have, such as x, give it as --reported."
         )
     roles = [named_role(key) for key in found]
     if len(found) > 2 or (found[1:] and not reported and "rejected" not in roles):
@@ -166,9 +170,9 @@ def _result_columns(
 
 
 def _has_results(rows: Sequence[Row], key: str) -> bool:
-    """As opposed to remarks."""
+    """As opposed to remarks, ranks and counts."""
     cells = (str(row[key]).strip().lower() for row in rows)
-    return any(cell in _WORDS or re.fullmatch(r"<?[\d.]*\d(e[+-]?\d+)?", cell) for cell in cells)
+    return any(cell in _WORDS or _BELOW_ONE.fullmatch(cell) for cell in cells)
 
 
 def _check_roles(answers: Sequence[Answer], names: Sequence[str]) -> None:

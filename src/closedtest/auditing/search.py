@@ -61,12 +61,16 @@ class Search:
         return answers
 
     def _in_better_style(self, trials: list[Trial]) -> list[Trial]:
-        """Lists are tried first. Code that does better on arrays gets arrays from then on."""
+        """Lists are tried first. Code that does better on arrays gets arrays from then on.
+
+        So does NumPy code that overwrites an array, which the copy made of a list would hide.
+        """
         code = self.candidate
         if not isinstance(code, PythonFunction) or code.arrays:
             return trials
         if not self.trials:
             doubt = any(trial.wrong and not trial.case.has_zero for trial in trials)
+            doubt |= code.returns_arrays and trials[-1].symptom != Kind.TIMEOUT
         else:
             doubt = any(map(_wants_arrays, trials)) and not any(map(_wants_arrays, self.trials))
         if not doubt:
@@ -75,7 +79,9 @@ class Search:
         self.deadline = max(self.deadline, time.monotonic() + code.timeout)  # a fair hearing
         code.use_arrays(True)
         again = self._tried([trial.case for trial in self.trials + trials])
-        if _merit(again) > _merit((self.trials + trials)[: len(again)]):
+        merit, before = _merit(again), _merit((self.trials + trials)[: len(again)])
+        overwrites = code.returns_arrays and any(trial.answer.changed for trial in again)
+        if merit > before or (merit == before and overwrites):
             self.trials = []
             return again
         code.use_arrays(False)

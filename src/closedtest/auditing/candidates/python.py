@@ -22,7 +22,7 @@ class PythonFunction(Resident):
         super().__init__(timeout)
         self._function = function
         self.name = function if isinstance(function, str) else function_name(function)
-        self.arrays = False
+        self.arrays = self.returns_arrays = False
         greeting = self._start()
         self._positional: list[str] = greeting["positional"]
         self._keywords: dict[str, str] = greeting["keywords"]
@@ -49,6 +49,7 @@ class PythonFunction(Resident):
             process = self._running()
             process.send(json.dumps(case.inputs() | {"arrays": self.arrays}) + "\n")
             replies.append({**self._receive(self.timeout), "printed": process.printed()})
+            self.returns_arrays |= replies[-1].get("arrays", False)
             if replies[-1].get("failure") == Kind.TIMEOUT:
                 break
         return replies

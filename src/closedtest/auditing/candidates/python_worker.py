@@ -85,7 +85,8 @@ def _call(fitted: Fitted, request: dict[str, Any]) -> Reply:
     given = {name: convert(values) for name, values in request.items()}
     streams = sys.stdout, sys.stderr
     try:
-        reply = _reply(fitted(**given, alpha=alpha))
+        result = fitted(**given, alpha=alpha)
+        reply = _reply(result)
     except SystemExit as error:
         return failed(Kind.EXITS, described(error)[:500])
     except BaseException as error:
@@ -93,7 +94,9 @@ def _call(fitted: Fitted, request: dict[str, Any]) -> Reply:
     finally:
         sys.stdout, sys.stderr = streams
     changed = [name for name in given if not _same(given[name], request[name])]
-    return {**reply, "changed": ", ".join(changed)}
+    parts = result if isinstance(result, tuple) else (result,)
+    arrays = any(isinstance(part, np.ndarray) for part in parts)
+    return {**reply, "changed": ", ".join(changed), "arrays": arrays}
 
 
 def _copy(values: list[Any]) -> list[Any]:

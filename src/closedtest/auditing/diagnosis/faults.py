@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
+from closedtest.auditing.case import written
 from closedtest.auditing.diagnosis.conditions import separate
 from closedtest.auditing.diagnosis.explain import explain, is_plain
 from closedtest.auditing.diagnosis.fault import Fault
@@ -13,6 +14,7 @@ from closedtest.auditing.kinds import Kind
 from closedtest.model.display import counted
 
 _MOST_ERRORS = 5
+_MOST_DIGITS = 13  # with more, rounding is within the tolerance
 _WELL_ABOVE_ONE = 1.01  # less than this may be a capped value with some other error
 
 
@@ -27,6 +29,9 @@ def wrong_answer_faults(trials: Sequence[Trial], judge: Judge) -> list[Fault]:
     if any(uncapped(trial) and all(trial.case.w) for trial in left):  # not just p / 0
         faults += _plain_fault(Kind.NOT_CAPPED, uncapped, left)
         left = [trial for trial in left if not uncapped(trial)]
+    if rounded := _few_digits(left):
+        faults.append(rounded)
+        left = [trial for trial in left if not rounded.shows(trial)]
     if strict := _strict_comparison(left, judge):
         faults.append(strict)
         left = [trial for trial in left if trial.symptom != Kind.STRICT_COMPARISON]
@@ -35,7 +40,7 @@ def wrong_answer_faults(trials: Sequence[Trial], judge: Judge) -> list[Fault]:
     for kind, detail in symptoms:
 
         def shows(trial: Trial, symptom: tuple[Kind, str] = (kind, detail)) -> bool:
-            known = strict is not None and strict.shows(trial)
+            known = any(fault.shows(trial) for fault in (strict, rounded) if fault)
             same = trial.wrong and _symptom(trial) == symptom
             return same and not known and not explanation.covers(trial)
 
@@ -81,6 +86,30 @@ def _only_uncapped(judge: Judge, trial: Trial) -> bool:
     return not judge.wrong_values(trial.case, capped, list(map(float, trial.closure.adjusted)))
 
 
+def _few_digits(trials: Sequence[Trial]) -> Fault | None:
+    """Values rounded to so many significant digits, as %g and R's cat print them."""
+    values = {x for t in trials if not t.answer.failure for x in t.answer.adjusted or ()}
+    lengths = (len(written(float(x)).as_tuple().digits) for x in values if 0 < x < 1)
+    digits = max(lengths, default=0)
+
+    def shows(trial: Trial) -> bool:
+        pairs = zip(trial.answer.adjusted or (), trial.closure.adjusted, strict=False)
+        return trial.symptom == Kind.WRONG_ADJUSTED and all(
+            abs(float(got) - float(right))
+            <= 0.501 * 10.0 ** (written(float(right)).adjusted() + 1 - digits)
+            for got, right in pairs
+        )
+
+    own = list(filter(shows, trials)) if 0 < digits <= _MOST_DIGITS else []
+    if len(own) < max(2, sum(t.symptom == Kind.WRONG_ADJUSTED for t in trials) / 2):
+        return None
+    evidence = (
+        f"No value has more than {counted(digits, 'significant digit')}, and that accounts for "
+        f"{counted(len(own), 'wrong answer')}. Print 17, or give --digits {digits}."
+    )
+    return Fault(Kind.ROUNDED_OUTPUT, own, shows, evidence)
+
+
 def _strict_comparison(trials: Sequence[Trial], judge: Judge) -> Fault | None:
     """Supported only if equality itself is at fault: below the threshold, the code rejects."""
     own = [trial for trial in trials if trial.symptom == Kind.STRICT_COMPARISON]
@@ -113,7 +142,7 @@ def _renamed(fault: Fault) -> Fault:
 def _merged(faults: Sequence[Fault]) -> list[Fault]:
     """One fault can have several symptoms: a zero weight may give NaN here and an error there."""
     named: tuple[Kind, ...] = (Kind.ZERO_P, Kind.ZERO_WEIGHT, Kind.CRASH_ALL, Kind.CRASH_NONE)
-    named += (Kind.WEIGHT_SUM, Kind.NOT_CAPPED)
+    named += (Kind.WEIGHT_SUM, Kind.NOT_CAPPED, Kind.ROUNDED_OUTPUT)
     return [
         fault
         for fault in faults
