@@ -16,7 +16,8 @@ needs_r = pytest.mark.skipif(not shutil.which("Rscript"), reason="Rscript is not
 @pytest.fixture
 def audit(cli):
     def run(*arguments, procedure="holm", cases=200):
-        options = ["--procedure", procedure, "--cases", cases, "--budget", 600, "--timeout", 60]
+        defaults = {"--procedure": procedure, "--cases": cases, "--budget": 600, "--timeout": 60}
+        options = [word for pair in defaults.items() if pair[0] not in arguments for word in pair]
         return cli("audit", *options, *arguments)
 
     return run
@@ -194,3 +195,11 @@ def test_a_table_with_unknown_names_gets_advice_and_no_invented_fault(audit):
     (finding,) = audit("--r", table, "--json", cases=40).json["findings"]
     assert finding["kind"] == "unreadable"
     assert '"id", "p", "holm". Name the results' in finding["counterexample"]["error"]
+
+
+def test_a_snippet_finds_the_files_neighbours_and_shows_a_changed_argument(audit, tmp_path):
+    (tmp_path / "neighbour.py").write_text("def emptied(p):\n    return [p.pop()]\n")
+    (tmp_path / "mine.py").write_text("from neighbour import emptied\n")
+    run = audit("--python", f"{tmp_path}/mine.py:emptied", "--max-m", 1, "--json", cases=20)
+    (finding,) = run.json["findings"]
+    assert output_of(sys.executable, "-c", finding["snippet"]) == "[]\n"

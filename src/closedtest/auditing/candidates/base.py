@@ -49,6 +49,10 @@ class Candidate(ABC):
             if os.path.isfile(path) and os.access(path, os.R_OK)
         )
 
+    def change_snippet(self, case: Case, changed: str) -> str:
+        """Code that shows the `changed` arguments after a call. Only Python can change any."""
+        return self.snippet([case])
+
     def _timed_out(self) -> Reply:
         return failed(Kind.TIMEOUT, f"no answer within {self.timeout:g} s")
 

@@ -4,6 +4,7 @@ import json
 import time
 from collections.abc import Callable, Sequence
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from closedtest.auditing.answer import Reader, Reply
@@ -27,6 +28,7 @@ class PythonFunction(Resident):
         self._positional: list[str] = greeting["positional"]
         self._keywords: dict[str, str] = greeting["keywords"]
         self.needs_graph = greeting["graph"]
+        self._has_neighbours: bool = greeting["neighbours"]
         self.paths = greeting["paths"]
         self.takes = frozenset((*self._positional, *self._keywords.values()))
 
@@ -55,15 +57,25 @@ class PythonFunction(Resident):
         return replies
 
     def snippet(self, cases: Sequence[Case]) -> str:
-        lines, name = self._import()
-        if self.arrays:
-            lines.insert(0, "import numpy as np")
-        for case in cases:
-            texts = {role: self._literal(value) for role, value in case.inputs().items()}
-            arguments = [texts[role] for role in self._positional]
-            arguments += [f"{key}={texts.get(role)}" for key, role in self._keywords.items()]
-            lines.append(f"print({name}({', '.join(arguments)}))")
-        return "\n".join(lines)
+        calls = [f"print({self._call(self._literals(case))})" for case in cases]
+        return "\n".join([*self._preamble(), *calls])
+
+    def change_snippet(self, case: Case, changed: str) -> str:
+        texts, roles = self._literals(case), changed.split(", ")
+        kept = [f"{role} = {texts[role]}" for role in roles]
+        call = self._call(texts | {role: role for role in roles})
+        return "\n".join([*self._preamble(), *kept, call, f"print({changed})"])
+
+    def _preamble(self) -> list[str]:
+        return ["import numpy as np"] * self.arrays + self._import()[0]
+
+    def _call(self, texts: dict[str, str]) -> str:
+        arguments = [texts[role] for role in self._positional]
+        arguments += [f"{key}={texts.get(role)}" for key, role in self._keywords.items()]
+        return f"{self._import()[1]}({', '.join(arguments)})"
+
+    def _literals(self, case: Case) -> dict[str, str]:
+        return {role: self._literal(value) for role, value in case.inputs().items()}
 
     def _literal(self, value: Any) -> str:
         return f"np.array({value})" if self.arrays and isinstance(value, list) else str(value)
@@ -75,5 +87,8 @@ class PythonFunction(Resident):
         source, _, name = self._function.rpartition(":")
         owner = name.partition(".")[0]
         if source.endswith(".py"):
-            return ["import runpy", f"{owner} = runpy.run_path({source!r})[{owner!r}]"], name
+            lines = ["import runpy", f"{owner} = runpy.run_path({source!r})[{owner!r}]"]
+            if self._has_neighbours:
+                lines[:1] = ["import runpy, sys", f"sys.path.append({str(Path(source).parent)!r})"]
+            return lines, name
         return [f"from {source} import {owner}"], name

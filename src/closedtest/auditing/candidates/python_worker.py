@@ -13,6 +13,7 @@ from collections.abc import Callable, Iterable, Mapping, Set
 from contextlib import suppress
 from decimal import Decimal
 from numbers import Rational, Real
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -50,6 +51,7 @@ def serve(function: Callable[..., Any] | str, requests: int, replies: int) -> No
             "positional": fitted.positional,
             "keywords": fitted.keywords,
             "graph": _needs_graph(fitted),
+            "neighbours": isinstance(function, str) and _imports_neighbours(function),
             "paths": _paths(function),
         }
     )
@@ -70,6 +72,13 @@ def _paths(function: Callable[..., Any] | str) -> list[str]:
     """A function that was handed over has none: its file may have changed since it was loaded."""
     path = loaded_from(function) if isinstance(function, str) else None
     return [path] if path else []
+
+
+def _imports_neighbours(spec: str) -> bool:
+    """Whether the file has imported a module or a package from its own folder."""
+    folder = Path(spec.rpartition(":")[0]).resolve().parent
+    names = [name for name in sys.modules if name.isidentifier()]
+    return any((folder / name).is_dir() or (folder / f"{name}.py").is_file() for name in names)
 
 
 def _needs_graph(fitted: Fitted) -> bool:

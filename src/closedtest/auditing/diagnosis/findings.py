@@ -94,8 +94,15 @@ class Reporter:
             cases=len(fault.trials),
             counterexample=_counterexample(trial, self.judge, history),
             replayed=replayed,
-            snippet=self.candidate.snippet([*history, trial.case]) if self.candidate else None,
+            snippet=self._snippet(fault.kind, trial, history),
         )
+
+    def _snippet(self, kind: Kind, trial: Trial, history: Sequence[Case]) -> str | None:
+        if self.candidate is None:
+            return None
+        if kind == Kind.CHANGES_ARGUMENTS:
+            return self.candidate.change_snippet(trial.case, trial.answer.changed)
+        return self.candidate.snippet([*history, trial.case])
 
 
 def _counterexample(trial: Trial, judge: Judge, history: Sequence[Case]) -> Counterexample:
