@@ -215,3 +215,12 @@ def test_scope_and_printing():
 def test_unusable_input(claims, options, message):
     with pytest.raises(InputError, match=message):
         prove(*claims, **{"procedure": "whp", "m": 2} | options)
+
+
+@pytest.mark.parametrize(("pick", "verdict"), [(min, "holds"), (max, "refuted")])
+def test_a_test_that_sorts_is_taken_for_a_minimum_only_if_it_is_one(pick, verdict):
+    def simes(p, w):
+        order = sorted(range(len(p)), key=lambda i: p[i])
+        return pick(p[i] / sum(w[j] for j in order[: k + 1]) for k, i in enumerate(order))
+
+    assert prove("dominates", local_test=simes, against="whp", m=2).verdict == verdict

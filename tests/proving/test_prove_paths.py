@@ -1,16 +1,19 @@
 """Symbolic and concrete runs agree, at any input."""
 
+import random
 from fractions import Fraction as F
 from functools import cache
 
 import numpy as np
 import pytest
+import z3
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from closedtest.procedures import local_tests
 from closedtest.proving.budget import Budget
 from closedtest.proving.paths import explore, run_on_numbers, value_at
+from closedtest.proving.relaxation import AtWeights, Orders, Products
 from closedtest.proving.solver import Solver
 from closedtest.proving.terms import RELATIONS, Space
 
@@ -89,3 +92,25 @@ def test_what_is_true_at_a_point_is_satisfiable(p, w, pairs):
                 assert condition.holds_at(point) == holds(x, y)
                 formulas.append((condition if holds(x, y) else condition.negation).formula)
     assert Solver(space, Budget(600)).satisfiable(formulas)
+
+
+def test_each_stand_in_agrees_with_the_solver_on_the_conditions_themselves():
+    chance, space = random.Random(1), Space(2, free_weights=True)
+    (w1, w2), one = space.w, space.constant(1)
+    shares = [w1, w2, space.combine(w1, "+", w2), one, space.combine(one, "-", w1)]
+    terms = [space.combine(p, "/", share) for p in space.p for share in shares] + [one, w1]
+    answers = set()
+    for _ in range(12):
+        drawn = [(chance.sample(terms, 2), chance.choice(["<", "<=", "=="])) for _ in range(6)]
+        conditions = [space.compare(a, relation, b) for (a, b), relation in drawn]
+        formulas = [c.formula for c in conditions if not isinstance(c, bool)]
+        plain = z3.Tactic("qfnra-nlsat", space.context).solver()
+        plain.add(*space.domain, *formulas)
+        truth = plain.check()
+        for stand_in in (AtWeights(space, 1), Orders(space), Products(space)):
+            relaxed, solver = [*map(stand_in.of, formulas)], z3.Solver(ctx=space.context)
+            solver.add(*relaxed, *stand_in.facts)
+            if solver.check() == stand_in.shows:
+                assert truth == stand_in.shows
+                answers.add(type(stand_in))
+    assert len(answers) == 3

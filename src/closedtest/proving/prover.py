@@ -36,7 +36,8 @@ class Prover:
         self.failed: Sequence[Formula] | None = None
         self.explorations: list[tuple[Path | None, list[Path]]] = []
         # Two solvers, so that the closure's formulas do not slow the many small queries.
-        self._explorer, self._solver = Solver(self.space, budget), Solver(self.space, budget)
+        self._explorer = Solver(self.space, budget, explores=True)
+        self._solver = Solver(self.space, budget)
 
     def paths(
         self, function: Callable[..., Any], *arguments: Any, within: Path | None = None

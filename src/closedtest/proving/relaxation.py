@@ -1,33 +1,29 @@
-"""A linear relaxation of conditions on free weights. It can show only that there is no solution.
+"""Linear stand-ins for conditions on free weights. Each can be trusted for one answer only."""
 
-Write p_i = r_i * w_i, and take each product of r's and w's as an unknown of its own. A weighted
-step-down compares r_i with r_j, and r_i * (a sum of weights) with others of the kind. These become
-linear, and need just one fact of multiplication: a positive weight keeps an inequality.
-"""
-
+from abc import ABC, abstractmethod
+from collections import defaultdict
+from fractions import Fraction
 from functools import cache
 from typing import TypeAlias
 
 import z3
 
 from closedtest.model.numbers import Number
-from closedtest.proving.terms import RELATIONS, Condition, Formula, Space
+from closedtest.proving.terms import RELATIONS, Condition, Formula, Space, Term, plain_order
 
 # Coefficients by the powers of r_1 ... r_m, w_1 ... w_m.
 _Sum: TypeAlias = dict[tuple[int, ...], Number]
 
 
-class Relaxation:
+class StandIn(ABC):
+    shows = z3.unsat  # a relaxation can show only that there is no solution
+
     def __init__(self, space: Space) -> None:
         self.space = space
         self.facts: list[Formula] = []  # true of every input
         self._atoms: list[Formula] = []  # the relaxed form of each of the space's atoms
         self._done: dict[int, tuple[Formula, Formula]] = {}
         self._old = self._new = (z3.Ast * 0)()
-        self._product = cache(self._new_product)
-        m = space.m
-        for i in range(len(space.w)):
-            self.facts.append(self._product(tuple(int(k % m == i) for k in range(2 * m))) <= 1)
 
     def of(self, formula: Formula) -> Formula:
         """The formula on the new unknowns. This may add to the `facts`."""
@@ -41,6 +37,78 @@ class Relaxation:
             # The formula is kept too, or z3 could give its id to another.
             self._done[formula.get_id()] = formula, z3.BoolRef(ast, context)
         return self._done[formula.get_id()][1]
+
+    @abstractmethod
+    def _linear(self, atom: Condition) -> Formula:
+        """The atom on the new unknowns."""
+
+
+class AtWeights(StandIn):
+    """Fix the weights. A solution there is a solution, and most paths have one."""
+
+    shows = z3.sat
+
+    def __init__(self, space: Space, scale: int) -> None:
+        super().__init__(space)
+        free = space.unknowns[space.m :]
+        total = sum(Fraction(1, i + 3) for i in range(space.m + 1))
+        self._values = [(w, space.numeral(scale / total / (i + 3))) for i, w in enumerate(free)]
+        self.facts += [*space.domain, *(w == value for w, value in self._values)]
+
+    def _linear(self, atom: Condition) -> Formula:
+        return z3.simplify(z3.substitute(atom.formula, *self._values))
+
+
+class Orders(StandIn):
+    """Take each term that was compared as an unknown of its own.
+
+    Sequential rejection then needs just transitivity, and that p / share falls as a share grows.
+    """
+
+    def __init__(self, space: Space) -> None:
+        super().__init__(space)
+        self._linked = 0  # how many of the space's comparisons
+        self._unknown = cache(self._new_unknown)
+        self._alike: dict[tuple[int, ...], dict[Term, Formula]] = defaultdict(dict)
+
+    def of(self, formula: Formula) -> Formula:
+        space = self.space
+        for a, relation, b, condition in space.comparisons[self._linked :]:
+            if space.is_defined_everywhere(a) and space.is_defined_everywhere(b):
+                compared = RELATIONS[relation](self._unknown(a), self._unknown(b))
+                self.facts.append(super().of(condition.formula) == compared)
+        self._linked = len(space.comparisons)
+        return super().of(formula)
+
+    def _linear(self, atom: Condition) -> Formula:
+        return atom.formula if atom.polynomial.is_linear else z3.FreshBool(ctx=self.space.context)
+
+    def _new_unknown(self, term: Term) -> Formula:
+        if term.top.is_ground and term.bottom.is_ground:
+            return self.space.numeral(term.top.LC)
+        unknown = z3.FreshReal(ctx=self.space.context)
+        alike = self._alike[term.top.degrees()[: self.space.m]]
+        for other, its in {self.space.constant(0): 0, **alike}.items():
+            if relation := plain_order(term, other):
+                self.facts.append(RELATIONS[relation](unknown, its))
+        alike[term] = unknown
+        return unknown
+
+
+class Products(StandIn):
+    """Write p_i = r_i * w_i, and take each product of r's and w's as an unknown of its own.
+
+    A weighted step-down compares r_i with r_j, and r_i * (a sum of weights) with others of the
+    kind. These become linear, and need just one fact of multiplication: a positive weight keeps
+    an inequality.
+    """
+
+    def __init__(self, space: Space) -> None:
+        super().__init__(space)
+        self._product = cache(self._new_product)
+        m = space.m
+        for i in range(len(space.w)):
+            self.facts.append(self._product(tuple(int(k % m == i) for k in range(2 * m))) <= 1)
 
     def _linear(self, atom: Condition) -> Formula:
         m = self.space.m

@@ -11,7 +11,7 @@ from gmpy2 import mpq
 
 from closedtest.model.numbers import Number
 from closedtest.proving.budget import Budget, Undecided
-from closedtest.proving.relaxation import Relaxation
+from closedtest.proving.relaxation import AtWeights, Orders, Products, StandIn
 from closedtest.proving.terms import Formula, Space
 
 _DIGITS = 40  # of a model's irrational value
@@ -43,14 +43,17 @@ def _joined(space: Space, formulas: list[Formula], join: Any, *, empty: bool) ->
 class Solver:
     """Answers whether formulas can hold together, somewhere in the space."""
 
-    def __init__(self, space: Space, budget: Budget) -> None:
+    def __init__(self, space: Space, budget: Budget, *, explores: bool = False) -> None:
         self.space = space
         self.budget = budget
         self._linear = _Stack(space, budget, space.domain)
         self._last = self._linear.solver
         self._methods = ["qfnra-nlsat", "smt"]  # the last to succeed goes first
-        self._relaxation = Relaxation(space)
-        self._relaxed = _Stack(space, budget, self._relaxation.facts, steps=_TURNS[2])
+        # Most lemmas hold. Most paths are feasible, at weights that sum to under 1 or to over 1.
+        kinds: list[StandIn] = [Products(space), Orders(space)]
+        if explores:
+            kinds = [AtWeights(space, 1), AtWeights(space, 2), Products(space)]
+        self._stand_ins = [(x, _Stack(space, budget, x.facts, _TURNS[2])) for x in kinds if space.w]
 
     def satisfiable(self, formulas: Sequence[Formula]) -> bool:
         """Yes or no. Anything else raises Undecided."""
@@ -81,8 +84,11 @@ class Solver:
         A turn is measured in z3's own steps, so that a run can be repeated.
         """
         space = self.space
-        if space.w and self._relaxed.check([*map(self._relaxation.of, formulas)]) == z3.unsat:
-            return z3.unsat
+        for k, (stand_in, stack) in enumerate(self._stand_ins):
+            if stack.check([*map(stand_in.of, formulas)]) == stand_in.shows:
+                self._stand_ins.insert(0, self._stand_ins.pop(k))
+                self._last = stack.solver
+                return stand_in.shows
         whole = all_of(space, (*space.domain, *formulas))
         for steps, method in product(_TURNS, self._methods):
             self.budget.check()

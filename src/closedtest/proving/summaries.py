@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache, cached_property, lru_cache, partial
+from itertools import takewhile
 from typing import Any, NamedTuple
 
 import z3
@@ -21,7 +22,7 @@ from closedtest.proving.paths import EVERYWHERE, Path
 from closedtest.proving.prover import Prover
 from closedtest.proving.replay import reordered, reordered_graph
 from closedtest.proving.solver import all_of, any_of
-from closedtest.proving.terms import Formula, Term
+from closedtest.proving.terms import Condition, Formula, Term
 
 
 class _Part(NamedTuple):
@@ -109,7 +110,27 @@ class SymbolicClosure:
             prover.exclude(guard, prover.compare(value, "<", space.constant(0)), order=order)
         if 1 < len(guards) <= len(p) and self._is_plain_minimum(guards):
             return [(value, in_range) for value in guards]
-        return [(value, prover.region(its)) for value, its in paths.items()]
+        return self._by_cell(paths, part) or [
+            (value, prover.region(its)) for value, its in paths.items()
+        ]
+
+    def _by_cell(self, paths: dict[Term, list[Path]], part: _Part) -> list[tuple[Term, Formula]]:
+        """Pieces with linear guards, for a test that sorts and then takes a minimum, like Simes'.
+
+        A cell is the linear conditions with which a path begins, so cells do not overlap.
+        """
+        prover, given = self.prover, (part.within or EVERYWHERE).conditions
+        cells: dict[tuple[Condition, ...], dict[Term, list[Path]]] = defaultdict(dict)
+        for value, its in paths.items():
+            for path in its:
+                own = takewhile(lambda c: c.polynomial.is_linear, path.conditions[len(given) :])
+                cells[(*given, *own)].setdefault(value, []).append(path)
+        if all(len(values) == 1 for values in cells.values()) or not all(
+            self._is_plain_minimum({value: prover.on_any(its) for value, its in values.items()})
+            for values in cells.values()
+        ):
+            return []
+        return [(value, prover.on(Path(cell, None))) for cell in cells for value in cells[cell]]
 
     def _local_p(self, path: Path, order: Members) -> Term:
         """The path's answer, read as UserTest reads it."""

@@ -103,6 +103,7 @@ class Space:
         self.m = m
         self.is_linear = True  # so far
         self.atoms: list[Condition] = []  # those that formulas are built from
+        self.comparisons: list[tuple[Term, str, Term, Condition]] = []  # what each came from
         self.context = z3.Context()
         self.unknowns = [z3.Real(name, self.context) for name in names]
         self.domain = [bound for x in self.unknowns[:m] for bound in (x >= 0, x <= 1)]
@@ -158,11 +159,12 @@ class Space:
             signed *= bottom
         if not signed:
             return bool(RELATIONS[relation](0, 0))
-        if signed.LC < 0:
-            relation = _MIRRORED[relation]
+        own = _MIRRORED[relation] if signed.LC < 0 else relation
         if self._is_positive(signed.monic()):
-            return bool(RELATIONS[relation](1, 0))
-        return self.condition(signed.monic(), relation)
+            return bool(RELATIONS[own](1, 0))
+        condition = self.condition(signed.monic(), own)
+        self.comparisons.append((a, relation, b, condition))
+        return condition
 
     def _condition(self, polynomial: Polynomial, relation: str) -> Condition:
         self.is_linear = self.is_linear and polynomial.is_linear
@@ -197,6 +199,12 @@ class Space:
                     break
                 polynomial = quotient
         return polynomial
+
+
+def plain_order(a: Term, b: Term) -> str | None:
+    """ ">=" or "<=" if no two coefficients of a - b differ in sign. Both need positive bottoms."""
+    signs = {coefficient > 0 for coefficient in _sum(a, b, -1)[0].values()}
+    return None if len(signs) > 1 else ">=" if True in signs else "<="
 
 
 def _sum(a: Term, b: Term, sign: int) -> tuple[Polynomial, Polynomial]:
