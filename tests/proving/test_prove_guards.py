@@ -199,3 +199,9 @@ def test_stopping_the_search_is_not_blamed_on_the_code():
     check = prove("shortcut", procedure="whp", m=1, shortcut=shortcut, timeout=0.5).checks[0]
     assert check.verdict == "undecided"
     assert "SystemExit" not in check.evidence
+
+
+def test_generated_code_is_not_named_as_the_users_line():
+    generated = {}
+    exec("def convert(x):\n    return float(x)", generated)
+    assert "(test_prove_guards.py, line" in check_after(generated["convert"]).evidence

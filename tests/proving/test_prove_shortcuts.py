@@ -223,7 +223,7 @@ def test_a_slow_first_answer_does_not_get_a_right_shortcut_refuted():
         time.sleep(0.3 * (p[0] == alpha / 3))
         return ones(p, w, alpha)
 
-    assert check_of(shortcut, weights=[1], timeout=2).verdict == "undecided"
+    assert check_of(shortcut, weights=[1], timeout=0.5).verdict == "undecided"
 
 
 def test_a_gap_that_a_rounded_float_makes_is_explained():

@@ -29,6 +29,7 @@ from closedtest.proving.watch import KEEPS_STATE, state
 
 DEFAULT_TIMEOUT = 300.0
 _TRIAL_SHARE = 0.1  # of the time, for trying the user's code on one ordinary input
+_SHORTCUT_TRIAL_SHARE = 0.5  # a shortcut cannot be judged without its trial
 
 
 def prove(
@@ -79,8 +80,9 @@ def prove(
 
     budget = Budget(float(timeout))
     states = {claim: state(narrowed(claim, question).code) for claim in chosen}
+    share = _TRIAL_SHARE if question.shortcut is None else _SHORTCUT_TRIAL_SHARE
     try:
-        question = Budget(_TRIAL_SHARE * budget.left).run(partial(_tried_out, question))
+        question = Budget(share * budget.left).run(partial(_tried_out, question))
     except OutOfTime as stop:
         if question.shortcut is not None:  # its answers could be misread, and so refute it
             obstacles[SHORTCUT] = f"The time ran out on a first input{stop.where}: see --timeout."

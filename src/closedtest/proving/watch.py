@@ -42,9 +42,16 @@ def is_users(filename: str) -> bool:
     return not path.is_relative_to(_STANDARD)
 
 
+def _is_users_frame(frame: FrameType) -> bool:
+    """Code that dataclasses and SymPy generate has no file either, as under `python -c`."""
+    filename = frame.f_code.co_filename
+    is_generated = filename == "<string>" and frame.f_globals.get("__name__") != "__main__"
+    return is_users(filename) and not is_generated
+
+
 def place(frame: FrameType | None) -> str:
     """The innermost line of the user's code, as " (file, line 3)"."""
-    while frame and not is_users(frame.f_code.co_filename):
+    while frame and not _is_users_frame(frame):
         frame = frame.f_back
     return f" ({Path(frame.f_code.co_filename).name}, line {frame.f_lineno})" if frame else ""
 
@@ -52,7 +59,7 @@ def place(frame: FrameType | None) -> str:
 def running_line(thread: Thread) -> str:
     """The `place` of a thread, unless it is waiting for the solver."""
     frame = sys._current_frames().get(thread.ident or 0)
-    while frame and not is_users(frame.f_code.co_filename):
+    while frame and not _is_users_frame(frame):
         if frame.f_code.co_name == "satisfiable":
             return ""
         frame = frame.f_back
