@@ -45,6 +45,8 @@ class Parser(HTMLParser):
         self.open = [Element("document")]
 
     def handle_starttag(self, tag, attributes):
+        if tag == "wbr":
+            return
         element = Element(tag, dict(attributes))
         self.open[-1].children.append(element)
         if tag != "meta":
@@ -54,7 +56,10 @@ class Parser(HTMLParser):
         assert self.open.pop().tag == tag
 
     def handle_data(self, data):
-        self.open[-1].children.append(data)
+        children = self.open[-1].children
+        children.append(
+            children.pop() + data if children and isinstance(children[-1], str) else data
+        )
 
 
 @pytest.fixture

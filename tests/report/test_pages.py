@@ -51,6 +51,13 @@ def test_a_page_is_complete_self_contained_and_reproducible(command, report, cli
     assert list(page["not-checked"].all("li"))
     assert run.json["checksum"] in page["environment"].text
     assert "Signature" in page["sign-off"].text
+    assert not re.search("`|local-test:|min.m|from.hypothesis|not-dominant", page.text)
+
+    # A check's heading is a question with its answer, never a statement.
+    answers = {"holds": "? Yes, ", "refuted": "? No."}
+    for entry in (e for e in page["checks"].all("div") if e.attributes.get("class") == "entry"):
+        if answer := answers.get(next(entry.all("span")).text):
+            assert answer in next(entry.all("b")).text
 
     source = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert not re.search(r"://|<script|<link|<img|@import|url\((?!#)|href=\"(?!#)", source)
@@ -121,7 +128,8 @@ def test_audit_shows_the_input_both_answers_and_a_snippet(report):
     assert [float(row["Code: adjusted"]) for row in rows] == [min(1, 2 * x) for x in p]
     assert any(row["Closure: adjusted"] != row["Code: adjusted"] for row in rows)
     assert next(page["checks"].all("pre")).raw == finding["snippet"]
-    assert finding["kind"] in page["verdict"].text
+    assert finding["explanation"] in page["verdict"].text
+    assert finding["kind"] in page["checks"].text
 
 
 @pytest.mark.parametrize(
@@ -143,6 +151,8 @@ def test_prove_shows_both_inputs_of_a_counterexample(report):
     _, page = report("prove", "--procedure", "wap", "--weights", "1,3", "p-monotone", "consonance")
     assert "p-monotone" in page["verdict"].text
     assert "consonance" not in page["verdict"].text
+    assert "nothing at the lower p-values" in page["verdict"].text
+    assert 'a matter for "closedtest size"' in page["not-checked"].text
     first, second = page["checks"].tables("Closure: decision")
     assert "rejected" in [row["Closure: decision"] for row in first]
     assert [row["Closure: decision"] for row in second] == ["not rejected"] * 2
@@ -150,23 +160,26 @@ def test_prove_shows_both_inputs_of_a_counterexample(report):
 
 
 def test_prove_out_of_time_is_never_shown_as_proved(report):
-    _, page = report("prove", "shortcut", "--procedure", "whp", "--m", 8, "--timeout", 0.01)
+    run, page = report("prove", "shortcut", "--procedure", "whp", "--m", 8, "--timeout", 0.01)
+    assert run.json["checks"][0]["evidence"] in page["verdict"].text
+    assert "? Not settled." in page["checks"].text
     assert page["verdict"].text.startswith("Verdict: undecided. What is not settled")
     assert "holds" not in page["checks"].text + page["results"].text
 
 
 def test_size_shows_exact_sizes_and_keeps_facts_apart(report):
     _, page = report(*RUNS["size"])
-    (rows,) = page["results"].tables("Exactly alpha")
+    (rows,) = page["results"].tables("Equal to alpha")
     assert [row["Size of the global test"] for row in rows] == ["1/20 (0.0500)", "11/120 (0.0917)"]
     required, facts = page["checks"].text.split("Not required.")
-    assert "refuted valid under any dependence" in required
-    assert "holds valid under independence" in facts
+    assert "refuted Is the test valid under any dependence? No." in required
+    assert "holds Is the test valid under independence? Yes" in facts
 
 
 def test_size_cuts_a_long_table_and_keeps_the_worst(report):
     _, page = report("size", "--local-test", "code.py:smallest", "--m", 5, "--every-intersection")
     (rows,) = page["results"].tables("Positive shares")
+    assert next(page.all("h1")).text == "Size of the local test smallest"
     assert len(rows) == 25
     assert rows[0]["Worst dependence"] == "1/4 (0.2500)"  # 5 alpha
     assert "6 more rows" in page["results"].text

@@ -40,8 +40,22 @@ def test_a_wrong_column_is_in_the_first_lines(report, data):
     _, page = report("verify", data / "tables/diabetes-reported.csv", "--reported", "typo")
     assert page["verdict"].text.startswith("Verdict: refuted.")
     assert "H5 is reported as 0.0360" in page["verdict"].text
-    rows = page["checks"].tables("Reported")[0]
-    assert [row["Hypothesis"] for row in rows if "differs" in row["Reported"]] == ["H5"]
+    whp, wap = page["results"].tables("Reported")
+    assert [row["#"] for row in whp if "differs" in row["Reported"]] == ["5"]
+    assert [row["#"] for row in wap if "differs" in row["Reported"]] == ["2", "4", "5"]
+    assert (whp[4]["Reported"], whp[4]["Exactly"]) == ("0.0360 (differs)", "63/1000")
+
+
+def test_the_reason_for_undecided_shows_after_many_long_names(report, long_names, tmp_path):
+    # Bonferroni gives 7 * 0.011 = 0.077, and a raw 0.0111 would give 0.078.
+    rows = [*(f'"{name}",0.011,0.078' for name in long_names), "last,0.011,0.077"]
+    (tmp_path / "t.csv").write_text("\n".join(["hypothesis,p,adj", *rows]))
+    _, page = report("verify", tmp_path / "t.csv", "--procedure", "bonferroni", "--reported", "adj")
+    assert page["verdict"].text.startswith("Verdict: undecided.")
+    assert "In all, 6 differ" in page["verdict"].text
+    assert "For these, rounding of the raw p-values could explain" in page["verdict"].text
+    (rows,) = page["results"].tables("Reported")
+    assert column(rows, "Reported") == ["0.078 (differs)"] * 6 + ["0.077"]
 
 
 @pytest.mark.parametrize("required", [False, True])
@@ -49,7 +63,10 @@ def test_a_fact_stands_apart_from_the_required_checks(required, report):
     options = ["--require", "consonance"] * required
     _, page = report("verify", "--p", ".03,.03,.06", "--procedure", "hommel", *options)
     assert page["verdict"].text.startswith(f"Verdict: {'refuted' if required else 'holds'}.")
-    assert "refuted consonance" in page["checks"].text.split("Not required.")[not required]
+    assert (
+        "refuted Is the closure consonant? No."
+        in page["checks"].text.split("Not required.")[not required]
+    )
 
 
 @pytest.mark.parametrize("p", ["0.0166666666666666667", "0.0166666666666666666", "1/60", "0.01667"])
@@ -101,6 +118,8 @@ def test_a_graph_with_eps_edges(options, report, tmp_path):
     assert page["results"].tables("Witness")[0][2]["Exactly"] == "1/20"
     assert page["results"].tables("Closed p")[0][0]["False hypotheses"] == "at least 2"
     assert "1-ε" in page["step-0-0"].text
+    assert "the limit as ε → 0" in page["inputs"].text
+    assert "Note. Edges with eps were taken in the limit" in page["verdict"].text
     assert ("simes in {H1, H2}" in page["results"].text) == bool(options)
 
 

@@ -32,6 +32,7 @@ def test_a_sound_installation_holds_and_each_requirement_is_traced(cli, tmp_path
     assert [path.name for path in tmp_path.iterdir()] == ["report.html"]
     page = html.unescape((tmp_path / "report.html").read_text(encoding="utf-8"))
     assert all(check["evidence"] in page and check["scope"] in page for check in checks)
+    assert all(" must " in each["text"] for each in requirements)
     assert all(f"{each['id']}. {each['text']}" in page for each in requirements)
 
 
@@ -48,15 +49,16 @@ def test_a_damaged_copy_of_the_package_is_refuted(tmp_path):
     run = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
     assert run.returncode == 1, run.stderr
     checks = {check["claim"]: check for check in json.loads(run.stdout)["checks"]}
+    proof = 'prove: the true claim "dominates", for whp over wap'
     expected = {
         "whp: Example 3.1": "holds",
         "whp: the decision at p = .035": "refuted",
         "recheck: an altered decision": "refuted",
-        "prove dominates: whp over wap": "undecided",
+        proof: "undecided",
         "--html: a page": "undecided",
     }
     assert {claim: checks[claim]["verdict"] for claim in expected} == expected
-    assert "libz3 is missing" in checks["prove dominates: whp over wap"]["evidence"]
+    assert "libz3 is missing" in checks[proof]["evidence"]
 
 
 @pytest.mark.parametrize("error", [RuntimeError("out of order"), SystemExit(0)])
@@ -77,7 +79,8 @@ def test_a_wrong_answer_is_shown_beside_the_right_one(cli, monkeypatch, tmp_path
     run = cli("selftest", "--html", tmp_path / "report.html")
     assert run.status == 1
     assert "sum. Expected: 2. Got: 3." in run.out
-    assert "R1 is refuted" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "R1 is refuted, first at sum. Expected: 2. Got: 3." in page
 
 
 def test_a_requirement_with_no_checks_does_not_hold(monkeypatch):

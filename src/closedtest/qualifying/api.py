@@ -6,20 +6,24 @@ from closedtest.model.display import counted
 from closedtest.model.verdict import Check, Progress, Verdict, overall
 from closedtest.qualifying import input_output, known_answers, planted_faults
 
+# Each says "must", so that it does not read as a finding when it is not met.
 _REQUIREMENTS = (
-    ("verify gives the paper's adjusted p-values.", known_answers.papers_examples),
-    ("Thresholds, ties and zero weights are treated exactly.", known_answers.hard_cases),
-    ("The other procedures and graphs give known answers.", known_answers.other_procedures),
-    ("The fast enumerator gives known answers.", known_answers.larger_family),
-    ("verify reports a closure that is not consonant.", known_answers.dissonance),
-    ("A trial is read alike from each kind of file.", input_output.readers),
-    ("--reported accepts a right column and refutes wrong ones.", planted_faults.reported_columns),
-    ("audit accepts correct code and names planted faults.", planted_faults.audits),
-    ("prove proves true claims and refutes false ones.", planted_faults.proofs),
-    ("size gives known sizes exactly.", known_answers.sizes),
-    ("simulate estimates a known error rate.", known_answers.simulation),
-    ("recheck accepts a true result and refuses altered ones.", planted_faults.rechecks),
-    ("A report is drawn, and names stay text.", input_output.reports),
+    ("verify must give the paper's adjusted p-values.", known_answers.papers_examples),
+    ("Thresholds, ties and zero weights must be treated exactly.", known_answers.hard_cases),
+    ("The other procedures and graphs must give known answers.", known_answers.other_procedures),
+    ("The fast enumerator must give known answers.", known_answers.larger_family),
+    ("verify must report a closure that is not consonant.", known_answers.dissonance),
+    ("A trial must be read alike from each kind of file.", input_output.readers),
+    (
+        "--reported must accept a right column and refute wrong ones.",
+        planted_faults.reported_columns,
+    ),
+    ("audit must accept correct code and name planted faults.", planted_faults.audits),
+    ("prove must prove true claims and refute false ones.", planted_faults.proofs),
+    ("size must give known sizes exactly.", known_answers.sizes),
+    ("simulate must estimate a known error rate.", known_answers.simulation),
+    ("recheck must accept a true result and refuse altered ones.", planted_faults.rechecks),
+    ("A report must be drawn, and names must stay text.", input_output.reports),
 )
 _NOT_CHECKED = (
     "Any input but these cases. They show that the installation works, and prove nothing more.",

@@ -10,7 +10,7 @@ from closedtest.qualifying.probe import Probe, settled
 DIABETES_P, DIABETES_WEIGHTS = ".011 .023 .006 .018 .042 .088", "6 6 5 4 2 1"
 DIABETES_WHP = "209/6000 299/6000 18/625 299/6000 63/1000 11/125"
 _DIABETES_WAP = "209/6000 117/2000 18/625 117/2000 63/1000 11/125"
-_PAPER, _DERIVED = "Li and Guo, arXiv:2604.20016", "worked out from the definition"
+_PAPER, _DERIVED = "Li and Guo, arXiv:2604.20016", "the definition"
 
 # The case, p, weights, and the adjusted p-values of WHP and of WAP.
 _PAPERS_CASES = (
@@ -26,11 +26,11 @@ _PAPERS_CASES = (
     ("Table 2, diabetes", DIABETES_P, DIABETES_WEIGHTS, DIABETES_WHP, _DIABETES_WAP),
 )
 _HARD_CASES = (
-    ("on the threshold", ".035 .5", ".7 .3", "1/20 1/2", "1/20 1/2"),
-    ("a tie, light one first", ".02 .02", "1 3", "2/75 2/75", "2/25 2/25"),
-    ("a tie, heavy one first", ".02 .02", "3 1", "2/75 2/75", "2/75 2/75"),
-    ("WAP rejects both", ".03 .02", "1 3", "3/100 2/75", "3/100 2/75"),
-    ("a lower p1, and WAP rejects none", ".015 .02", "1 3", "2/75 2/75", "3/50 3/50"),
+    ("a p-value on its threshold", ".035 .5", ".7 .3", "1/20 1/2", "1/20 1/2"),
+    ("a tie, the lighter listed first", ".02 .02", "1 3", "2/75 2/75", "2/25 2/25"),
+    ("a tie, the heavier listed first", ".02 .02", "3 1", "2/75 2/75", "2/75 2/75"),
+    ("two close p-values", ".03 .02", "1 3", "3/100 2/75", "3/100 2/75"),
+    ("the same, with the first lowered", ".015 .02", "1 3", "2/75 2/75", "3/50 3/50"),
     ("a zero weight", ".01 .02 .03", ".5 .5 0", "1/50 1/50 1", "refused"),
 )
 _PEERS_FAMILY = (".015 .015 .1654", ".1 .3 .6")
@@ -81,7 +81,7 @@ def _adjusted(p: str, weights: str, procedure: str, **options: Any) -> str:
 def _weighted_holm(cases: Any, source: str) -> Iterator[Probe]:
     for name, p, weights, *answers in cases:
         for procedure, expected in zip(("whp", "wap"), answers, strict=True):
-            scope = f"p = {commas(p)}; weights {commas(weights)}; {source}"
+            scope = _scope(p, weights, source)
             observe = partial(_adjusted, p, weights, procedure)
             yield Probe(f"{procedure}: {name}", scope, commas(expected), observe)
 
@@ -105,28 +105,35 @@ def _decision(p: str) -> str:
 def other_procedures() -> Iterator[Probe]:
     for procedure, (p, weights), expected, source in _OTHER_PROCEDURES:
         graph = _PEERS_GRAPH if procedure.startswith("graph") else None
-        scope = f"p = {commas(p)}; weights {commas(weights)}; {_rows(graph)}{source}"
+        scope = _scope(p, weights, source, graph)
         observe = partial(_adjusted, p, weights, procedure, transitions=graph)
-        yield Probe(f"{procedure}: adjusted p-values", scope, commas(expected), observe)
+        yield Probe(f"{procedure}: three hypotheses", scope, commas(expected), observe)
     for epsilon in ("1e-12", None):  # H3 alone has a share of exactly 1, which floats miss
         p, weights = ".01 .01 .05", ".5 .5 0"
         options = {"transitions": _EPSILON_GRAPH, "epsilon": epsilon}
         yield Probe(
             f"graph-bonferroni: eps {f'= {epsilon}' if epsilon else 'in the limit'}",
-            f"p = {commas(p)}; weights {commas(weights)}; {_rows(_EPSILON_GRAPH)}{_DERIVED}",
+            _scope(p, weights, _DERIVED, _EPSILON_GRAPH),
             "1/50, 1/50, 1/20",
             partial(_adjusted, p, weights, "graph-bonferroni", **options),
         )
 
 
-def _rows(graph: Any) -> str:
-    return f"rows {', '.join(' '.join(map(str, row)) for row in graph)}; " if graph else ""
+def _scope(p: str, weights: str, source: str, graph: Any = None) -> str:
+    edges = ", ".join(
+        f"H{i} to H{k}: {edge}"
+        for i, row in enumerate(graph or (), 1)
+        for k, edge in enumerate(row, 1)
+        if edge
+    )
+    inputs = f"p = {commas(p)}; weights {commas(weights)}" + f"; edges {edges}" * bool(edges)
+    return f"adjusted p-values at {inputs}. Source of the answer: {source}"
 
 
 def larger_family() -> Iterator[Probe]:
     p = " ".join(f"{k}/1000" for k in range(1, 17))
     expected = "2/125 3/100 21/500 13/250 3/50 33/500 7/100" + " 9/125" * 9
-    scope = "p = k/1000 for k = 1 to 16; the running maximum of (17 - k) k/1000"
+    scope = "p = k/1000 for k = 1 to 16. The answer is the running maximum of (17 - k) k/1000"
     for procedure in ("whp", "holm-equal-edges"):
         observe = partial(_adjusted, p, "1 " * 16, procedure)
         yield Probe(f"{procedure}: 65,535 intersections", scope, commas(expected), observe)
@@ -143,7 +150,7 @@ def dissonance() -> Iterator[Probe]:
         )
 
     expected = "the global intersection is rejected, with 0 hypotheses; consonance is refuted"
-    yield Probe("hommel: dissonance", f"p = .03, .03, .06; {_DERIVED}", expected, observe)
+    yield Probe("hommel: dissonance", "p = .03, .03, .06", expected, observe)
 
 
 def sizes() -> Iterator[Probe]:

@@ -11,7 +11,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from closedtest.qualifying.known_answers import DIABETES_P, DIABETES_WEIGHTS, verified
+from closedtest.qualifying.known_answers import DIABETES_P, DIABETES_WEIGHTS, commas, verified
 from closedtest.qualifying.probe import Probe, Unsettled, settled
 
 _AUDIT_CASES = 400
@@ -51,7 +51,12 @@ def audits() -> Iterator[Probe]:
     yield Probe("audit: a correct Holm", scope, "holds", partial(_audit, correct_holm))
     for function in (no_running_maximum, not_capped, order_not_restored, strict_comparison):
         kind = function.__name__.replace("_", "-")
-        yield Probe(f"audit: {kind}", scope, f"refuted by {kind}", partial(_audit, function))
+        yield Probe(
+            f"audit: the planted fault {kind}",
+            scope,
+            f"refuted by {kind}",
+            partial(_audit, function),
+        )
 
 
 def _audit(function: Any) -> str:
@@ -66,8 +71,13 @@ def proofs() -> Iterator[Probe]:
     holm = {"procedure": "holm", "m": 3}
     rows: tuple[tuple[str, str, dict[str, Any], str], ...] = (
         ("a correct Holm", "shortcut", holm | {"shortcut": correct_holm}, "holds"),
-        ("no running maximum", "shortcut", holm | {"shortcut": no_running_maximum}, "refuted"),
-        ("< in place of <=", "shortcut", holm | {"shortcut": strict_comparison}, "refuted"),
+        (
+            "Holm with no running maximum",
+            "shortcut",
+            holm | {"shortcut": no_running_maximum},
+            "refuted",
+        ),
+        ("Holm with < for <=", "shortcut", holm | {"shortcut": strict_comparison}, "refuted"),
         ("whp over wap", "dominates", {"procedure": "whp", "against": "wap", "m": 2}, "holds"),
         ("wap over whp", "dominates", {"procedure": "wap", "against": "whp", "m": 2}, "refuted"),
         ("wap", "p-monotone", {"procedure": "wap", "m": 2}, "refuted"),
@@ -75,7 +85,13 @@ def proofs() -> Iterator[Probe]:
     )
     for name, claim, options, expected in rows:
         scope = f"all p at m = {options['m']}"
-        yield Probe(f"prove {claim}: {name}", scope, expected, partial(_prove, claim, options))
+        truth = "true" if expected == "holds" else "false"
+        yield Probe(
+            f'prove: the {truth} claim "{claim}", for {name}',
+            scope,
+            expected,
+            partial(_prove, claim, options),
+        )
 
 
 def _prove(claim: str, options: dict[str, Any]) -> str:
@@ -90,7 +106,7 @@ def reported_columns() -> Iterator[Probe]:
         ("two digits swapped", ".0348 .0498 .0288 .0498 .0360 .0880", "refuted"),
         ("the column of wap", ".0348 .0585 .0288 .0585 .0630 .0880", "refuted"),
     ):
-        scope = f"the diabetes trial under whp, reported as {column}"
+        scope = f"the diabetes trial under whp, reported as {commas(column)}"
         yield Probe(f"--reported: {name}", scope, expected, partial(_reported, column))
 
 

@@ -8,7 +8,7 @@ from closedtest.model.errors import printable
 from closedtest.views.document import document
 from closedtest.views.terminal import paragraph
 
-_FEATURES = {
+FEATURES = {
     "on_threshold": "on a threshold",
     "tied_p": "with ties",
     "zero_p": "with p = 0",
@@ -18,7 +18,7 @@ _FEATURES = {
     "all_rejected": "with all rejected",
     "none_rejected": "with none rejected",
 }
-_TIES = {
+TIES = {
     "listed": "in listed order",
     "heavier-first": "heavier first (heavier-first)",
     "lighter-first": "lighter first (lighter-first)",
@@ -40,7 +40,7 @@ def audit_text(result: AuditResult) -> str:
     if result.cases:
         facts.append(("Covered", _coverage_text(result.coverage)))
     if result.ties:
-        facts.append(("Ties", f"taken {_TIES[result.ties]}"))
+        facts.append(("Ties", f"taken {TIES[result.ties]}"))
     if result.matches:
         equal = "" if result.coverage["features"]["unequal_weights"] else ", all at equal weights"
         facts.append(("Agrees with", f"{', '.join(result.matches)} (on these cases{equal})"))
@@ -68,7 +68,7 @@ def _candidate_text(candidate: Mapping[str, Any]) -> str:
 
 def _coverage_text(coverage: Mapping[str, Any]) -> str:
     counts = coverage["features"]
-    parts = [", ".join(f"{counts[key]:,} {text}" for key, text in _FEATURES.items() if counts[key])]
+    parts = [", ".join(f"{counts[key]:,} {text}" for key, text in FEATURES.items() if counts[key])]
     if coverage["orderings"]:
         m, seen = max(coverage["orderings"].items())
         parts.append(f"{seen['seen']} of the {seen['of']} orderings at m = {m}")

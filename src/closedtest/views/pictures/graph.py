@@ -7,17 +7,17 @@ import cmath
 import math
 import re
 from collections.abc import Sequence
-from decimal import Decimal
+from decimal import Context
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from closedtest.model.display import brief, ratio, rounded, spelled
-from closedtest.model.epsilon import edge_text, leading
+from closedtest.model.epsilon import edge_text, has_epsilon, leading
 from closedtest.model.numbers import Number
 from closedtest.procedures.graph_algorithm import Step
-from closedtest.views.pictures.sheet import INK, MID, PALE, write
+from closedtest.views.pictures.sheet import INK, MID, PALE, SHADE, THICK, Look, write
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -28,6 +28,13 @@ _RADIUS = 0.19
 _LONGEST_EDGE_LABEL = 7
 _LABEL_SIZE = 7
 _CHARACTER, _LINE = 0.06, 0.125  # a label's width for each character, and its height
+
+LOOKS = _REJECTED, _GONE, _KEPT, _WAITING = (
+    Look("rejected at this step", SHADE),
+    Look("rejected earlier", PALE, dashes=":"),
+    Look("tested, and not rejected", rim=THICK),
+    Look("not yet tested"),
+)
 
 
 class Arc(NamedTuple):
@@ -40,6 +47,10 @@ class Arc(NamedTuple):
     def at(self, t: Any) -> Any:
         return (1 - t) ** 2 * self.start + 2 * t * (1 - t) * self.control + t**2 * self.end
 
+    def heading(self, t: Any) -> Any:
+        tangent = (1 - t) * (self.control - self.start) + t * (self.end - self.control)
+        return tangent / abs(tangent)
+
 
 def positions(m: int) -> list[complex]:
     """The nodes about the origin. They keep their places from step to step."""
@@ -51,7 +62,8 @@ def positions(m: int) -> list[complex]:
     }
     first = -math.pi / 2 - math.pi / m
     ring = [cmath.rect(1.47, first + 2 * math.pi * i / m) for i in range(m)]
-    return by_hand.get(m, ring)
+    # A little narrower than it is high, which leaves room for the levels at its sides.
+    return by_hand.get(m, [complex(0.91 * z.real, z.imag) for z in ring])
 
 
 def all_edges(step: Step) -> list[tuple[int, int]]:
@@ -59,14 +71,24 @@ def all_edges(step: Step) -> list[tuple[int, int]]:
 
 
 def edge_label(value: Number) -> str:
-    """The exact fraction where it is short. Otherwise its leading term in ε, marked with ≈."""
-    if len(text := _tidy(edge_text(value))) <= _LONGEST_EDGE_LABEL:
-        return text
+    """Exact where that is short. Otherwise its leading term in ε, marked with ≈."""
     c, power = leading(value)
+    forms = [_tidy(edge_text(value))]
+    if not has_epsilon(value):
+        forms += [spelled(c), f"1-{spelled(1 - c)}"]
+    for text in forms:
+        if len(text) <= _LONGEST_EDGE_LABEL:
+            return text
     factor = ratio(c)
     if len(factor) > _LONGEST_EDGE_LABEL - 2:
-        factor = f"{Decimal(c.numerator) / Decimal(c.denominator):.2g}"
+        # An edge that falls short of 1 must not be rounded up to it.
+        factor = f"1-{_two_digits(1 - c)}" if c > 0.99 and not power else _two_digits(c)
     return "≈" + _tidy(factor + "*eps" * bool(power) + f"^{power}" * (power > 1))
+
+
+def _two_digits(value: Fraction) -> str:
+    number = Context(prec=2).divide(*value.as_integer_ratio()).normalize()
+    return f"{number:{'e' if value < 0.001 else 'f'}}"
 
 
 def _tidy(edge: str) -> str:
@@ -94,8 +116,8 @@ def draw_graph(
     arcs = [_arc(places[i], places[j], (j, i) in edges, len(tags)) for i, j in edges]
     labels = [edge_label(step.transitions[i][j]) for i, j in edges]
     spots = _label_spots(arcs, labels)
-    for (i, _), arc, text, spot in zip(edges, arcs, labels, spots, strict=True):
-        _draw_edge(axes, arc, text, spot, used=step.rejected and i == step.tested)
+    for (i, _), arc, text, t in zip(edges, arcs, labels, spots, strict=True):
+        _draw_edge(axes, arc, text, t, used=step.rejected and i == step.tested)
     for i, place in enumerate(places):
         _draw_node(axes, place, tags[i], step, i)
         if i in step.remaining:
@@ -108,7 +130,7 @@ def draw_graph(
 def _level_offset(place: complex, level: str) -> complex:
     """Above or below the node. At the sides it moves outwards, clear of the edges, if it can."""
     room = PANEL / 2 - abs(place.real) - 0.04 * len(level)
-    across = min(0.16, room) if abs(place.real) > 1.3 else 0
+    across = min(0.08 + 0.035 * len(level), room) if abs(place.real) > 1.05 else 0
     return complex(
         across * math.copysign(1, place.real), math.copysign(_RADIUS + 0.1, place.imag - 0.01)
     )
@@ -122,21 +144,29 @@ def _arc(a: complex, b: complex, two_way: bool, m: int) -> Arc:
     return Arc(start, control, end)
 
 
-def _label_spots(arcs: Sequence[Arc], labels: Sequence[str]) -> list[complex]:
-    """Each label sits on its own edge, where it covers least of the other labels and edges."""
-    along = np.linspace(0.14, 0.7, 29)
+def _label_spots(arcs: Sequence[Arc], labels: Sequence[str]) -> list[float]:
+    """How far along its edge each label lies: where it is clearest of other labels and edges."""
+    along = np.linspace(0.1, 0.85, 61)
     traces = [arc.at(np.linspace(0, 1, 120)) for arc in arcs]
     reach = [_CHARACTER * len(text) / 2 + 0.02 for text in labels]
-    spots = [complex(arc.at(0.35)) for arc in arcs]
+    spots = [0.35] * len(arcs)
+
+    def spine(k: int) -> Any:
+        return arcs[k].at(spots[k]) + arcs[k].heading(spots[k]) * np.linspace(-1, 1, 7) * reach[k]
+
+    def covered(k: int, points: Any, margin: float, height: float) -> Any:
+        """At each place that label k could take, how many of the points it would cover."""
+        gaps = (points - arcs[k].at(along)[:, None]) / arcs[k].heading(along)[:, None]
+        return _within(gaps, reach[k] + margin, height).sum(axis=1)
+
     for k in [*range(len(arcs))] * 3:  # later rounds let early labels make way
-        choices = arcs[k].at(along)
-        cost = np.abs(along - 0.35)
-        for other in range(len(arcs)):
-            if other != k:
-                gaps = choices[:, None] - traces[other]
-                cost += 0.15 * _within(gaps, reach[k] + 0.02, _LINE * 0.7).sum(axis=1)
-                cost += 100 * _within(choices - spots[other], reach[k] + reach[other], _LINE)
-        spots[k] = complex(choices[cost.argmin()])
+        others = [other for other in range(len(arcs)) if other != k]
+        lines = np.ravel([traces[other] for other in others])
+        cost = np.abs(along - 0.35) + 0.03 * covered(k, lines, 0.08, _LINE)
+        cost += covered(k, lines, 0.01, _LINE / 2)
+        cost += 100 * covered(k, np.ravel([spine(other) for other in others]), _LINE / 2, _LINE)
+        cost += 100 * covered(k, np.array([arcs[k].start, arcs[k].at(0.96)]), 0.06, _LINE)
+        spots[k] = float(along[cost.argmin()])
     return spots
 
 
@@ -144,7 +174,7 @@ def _within(gaps: Any, across: float, down: float) -> Any:
     return (np.abs(gaps.real) < across) & (np.abs(gaps.imag) < down)
 
 
-def _draw_edge(axes: "Axes", arc: Arc, text: str, spot: complex, *, used: bool) -> None:
+def _draw_edge(axes: "Axes", arc: Arc, text: str, t: float, *, used: bool) -> None:
     from matplotlib.patches import FancyArrowPatch
     from matplotlib.path import Path
 
@@ -158,18 +188,19 @@ def _draw_edge(axes: "Axes", arc: Arc, text: str, spot: complex, *, used: bool) 
             zorder=2 if used else 1,
         )
     )
-    box = {"boxstyle": "square,pad=0.06", "facecolor": "white", "edgecolor": "none"}
-    write(axes, spot, text, _LABEL_SIZE, bbox=box, zorder=4)
+    box = {"boxstyle": "square,pad=0.12", "facecolor": "white", "edgecolor": "none"}
+    # Written along its edge, a label cannot be taken for that of an edge that crosses it.
+    # A lone 1 stays upright, or it would look like a part of the line.
+    slope = (80 - math.degrees(cmath.phase(arc.heading(t)))) % 180 - 80 if text[1:] else 0
+    turned = {"rotation": slope, "rotation_mode": "anchor"}
+    write(axes, arc.at(t), text, _LABEL_SIZE, bbox=box, zorder=4, **turned)
 
 
 def _draw_node(axes: "Axes", place: complex, tag: str, step: Step, i: int) -> None:
     from matplotlib.patches import Circle
 
-    fill, ink, rim, width, dashes = "white", INK, INK, 0.9, "-"
-    if i not in step.remaining:
-        ink, rim, dashes = MID, MID, ":"
-    elif i == step.tested:
-        fill, ink, width = (INK, "white", 0.9) if step.rejected else (PALE, INK, 2.4)
-    centre = (place.real, place.imag)
-    axes.add_patch(Circle(centre, _RADIUS, fc=fill, ec=rim, lw=width, ls=dashes, zorder=3))
-    write(axes, place, tag, 8.5 if len(tag) <= 3 else 7, color=ink, zorder=5)
+    look = _WAITING if i in step.remaining else _GONE
+    if i == step.tested:
+        look = _REJECTED if step.rejected else _KEPT
+    axes.add_patch(Circle((place.real, place.imag), _RADIUS, zorder=3, **look.style))
+    write(axes, place, tag, 8.5 if len(tag) <= 3 else 7, zorder=5)

@@ -2,35 +2,38 @@
 
 from collections.abc import Sequence
 from math import comb
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING
 
 from closedtest.model.display import rounded
 from closedtest.model.graph import Members
 from closedtest.model.numbers import fraction
 from closedtest.verifying.inputs import Run
 from closedtest.verifying.table import Row, table_rows
-from closedtest.views.pictures.sheet import INK, MID, PALE, WIDTH, sheet, tags, write
+from closedtest.views.pictures.sheet import (
+    FOOT,
+    MID,
+    SHADE,
+    THICK,
+    WIDTH,
+    Look,
+    draw_key,
+    sheet,
+    tags,
+    write,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 MAX_M = 6
-_HEIGHT, _ROW, _FOOT = 0.27, 0.31, 0.35
+_HEIGHT, _ROW = 0.28, 0.335
 _CHARACTER = 0.062
 _WIDEST_GAP = 0.8
 
-
-class Look(NamedTuple):
-    meaning: str
-    fill: str
-    ink: str
-    dashes: str
-
-
-REJECTED = Look("rejected", "white", INK, "-")
-BLOCKING = Look("blocking: its own test does not reject", INK, "white", "-")
-BLOCKED = Look("its own test rejects, but a larger set blocks it", PALE, INK, "--")
+REJECTED = Look("rejected", SHADE)
+BLOCKING = Look("not rejected by its own test: blocking", rim=THICK)
+BLOCKED = Look("not rejected, as a larger set blocks it", dashes="--")
 
 
 def look(row: Row) -> Look:
@@ -52,11 +55,11 @@ def lattice_figure(run: Run) -> "Figure":
     height = max(_ROW, 0.42 * (m <= 4)) * comb(m, m // 2)
     width = max(WIDTH, sum(widths) + 0.2 * m)
     boxes = _boxes(columns, widths, width, height)
-    with sheet(width, height + _FOOT) as (figure, axes):
+    with sheet(width, height + FOOT) as (figure, axes):
         _draw_links(axes, boxes)
         for row in rows:
             _draw_box(axes, *boxes[row.members], lines[row.members], look(row))
-        _draw_legend(figure)
+        draw_key(figure, (REJECTED, BLOCKING, BLOCKED))
     return figure
 
 
@@ -90,21 +93,10 @@ def _draw_links(axes: "Axes", boxes: dict[Members, tuple[complex, float]]) -> No
     axes.add_collection(LineCollection(links, colors=MID, linewidths=0.35, zorder=0))
 
 
-def _style(own: Look) -> dict[str, Any]:
-    return {"facecolor": own.fill, "edgecolor": INK, "linewidth": 0.6, "linestyle": own.dashes}
-
-
 def _draw_box(axes: "Axes", centre: complex, width: float, lines: list[str], own: Look) -> None:
     from matplotlib.patches import Rectangle
 
     corner = (centre.real - width / 2, centre.imag - _HEIGHT / 2)
-    axes.add_patch(Rectangle(corner, width, _HEIGHT, **_style(own)))
+    axes.add_patch(Rectangle(corner, width, _HEIGHT, **own.style))
     for k, text in enumerate(lines):
-        write(axes, centre + 0.12j * (k - (len(lines) - 1) / 2), text, 7, color=own.ink)
-
-
-def _draw_legend(figure: "Figure") -> None:
-    from matplotlib.patches import Patch
-
-    handles = [Patch(label=own.meaning, **_style(own)) for own in (REJECTED, BLOCKING, BLOCKED)]
-    figure.legend(handles=handles, loc="lower center", ncols=3, fontsize=7.5)
+        write(axes, centre + 0.12j * (k - (len(lines) - 1) / 2), text, 7)

@@ -9,7 +9,7 @@ from closedtest.closure.enumerate import exact_closure
 from closedtest.model.display import brief
 from closedtest.model.numbers import fraction
 from closedtest.procedures.procedure import Design
-from closedtest.views.pictures.sheet import INK, MID, PALE, WIDTH, tags
+from closedtest.views.pictures.sheet import INK, MID, PALE, SHADE, WIDTH, tags
 from closedtest.views.plotting import canvas, label
 
 if TYPE_CHECKING:
@@ -68,9 +68,9 @@ def regions_figure(
     triangles, short = mesh(designs.values(), alpha), tags(names)
     found = [(label(name, 24), decisions(d, alpha, triangles)) for name, d in designs.items()]
     kinds: dict[tuple[bool, ...], dict[str, Any]] = {
-        (True, True): {"label": "both rejected", "facecolor": MID},
-        (True, False): {"label": f"{short[0]} only", "facecolor": PALE, "hatch": "||"},
-        (False, True): {"label": f"{short[1]} only", "facecolor": PALE, "hatch": "--"},
+        (True, True): {"label": "both rejected", "facecolor": SHADE},
+        (True, False): {"label": f"only {short[0]}", "facecolor": PALE, "hatch": "||"},
+        (False, True): {"label": f"only {short[1]}", "facecolor": PALE, "hatch": "--"},
         (False, False): {"label": "neither", "facecolor": "white"},
     }
     with canvas(WIDTH, 3.0) as figure:
@@ -91,7 +91,7 @@ def regions_figure(
 def _draw_difference(
     axes: "Axes", found: Sequence[tuple[str, Decisions]], alpha: Fraction
 ) -> list[dict[str, Any]]:
-    looks = ({"facecolor": INK}, {"facecolor": "none", "hatch": "xxxx"})
+    looks = ({"facecolor": MID}, {"facecolor": PALE, "hatch": "xxxx"})
     used = []
     for (name, own), (_, other), look in zip(found, found[::-1], looks, strict=True):
         if region := rejects_more(own, other):

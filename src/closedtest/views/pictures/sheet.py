@@ -1,9 +1,9 @@
-"""What the pictures share: a sheet ruled in inches, greys that print, and tags for long names."""
+"""What the pictures share: a sheet ruled in inches, one code of greys, and tags for long names."""
 
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from closedtest.views.plotting import canvas
 
@@ -12,9 +12,33 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 WIDTH = 7.2  # inches: the text width of a printed page
-INK, MID, PALE = "#1f2933", "#7b8794", "#d9dee3"
+FOOT = 0.3
+INK, MID, SHADE, PALE = "#1f2933", "#7b8794", "#bcc4cd", "#e4e7eb"
+THICK = 2.2
 # Characters that Matplotlib's own font has, so that a PNG can always show a tag.
 _PLAIN = re.compile(r"[A-Za-z0-9À-žΑ-Ωα-ωА-я_.+-]+")
+
+
+class Look(NamedTuple):
+    """How a node or a box is drawn. In every picture, what is shaded is rejected, what is white
+    is not, and a thick rim marks a test that fails to reject."""
+
+    meaning: str
+    fill: str = "white"
+    rim: float = 0.7
+    dashes: str = "-"
+
+    @property
+    def style(self) -> dict[str, Any]:
+        return {"fc": self.fill, "ec": INK, "lw": self.rim, "ls": self.dashes}
+
+
+def draw_key(figure: "Figure", looks: Sequence[Look]) -> None:
+    """A line at the figure's foot, FOOT high."""
+    from matplotlib.patches import Patch
+
+    handles = [Patch(label=look.meaning, **look.style) for look in looks]
+    figure.legend(handles=handles, loc="lower center", ncols=len(looks), fontsize=7.5)
 
 
 @contextmanager

@@ -12,6 +12,7 @@ from closedtest.model.graph import Graph
 from closedtest.procedures.graph_algorithm import Step
 from closedtest.verifying.result import ProcedureResult
 from closedtest.views.pictures.graph import (
+    LOOKS,
     MAX_EDGES,
     PANEL,
     all_edges,
@@ -19,7 +20,7 @@ from closedtest.views.pictures.graph import (
     draw_graph,
     positions,
 )
-from closedtest.views.pictures.sheet import MID, key, sheet, tags, write
+from closedtest.views.pictures.sheet import FOOT, MID, draw_key, key, sheet, tags, write
 from closedtest.views.plotting import label
 
 if TYPE_CHECKING:
@@ -28,9 +29,8 @@ if TYPE_CHECKING:
 
 MAX_M = 10
 LEGEND = (
-    "Bold numbers are levels. The fraction on an edge is the part of a level that it passes on.",
-    "Black: rejected at this step. Grey, with a thick rim: tested and not rejected. "
-    "Dotted: rejected earlier.",
+    "Bold numbers are levels. The fraction along an edge is the part of a level that it passes on.",
+    "Thick edges pass on a level at this step. ≈ marks a fraction that is shortened.",
 )
 _TITLE, _MARGIN, _LINE = 0.45, 0.42, 0.16
 _KEY_CELLS = 80
@@ -65,6 +65,9 @@ def all_steps_figure(results: Sequence[ProcedureResult]) -> "Figure":
     heading = [f"alpha = {spelled(run.alpha)}"]
     if run.family.has_ranges:
         heading[0] += "; each range of p-values is taken at its upper end"
+    graphs = (result.run.design.weighting for result in drawn)
+    if any(isinstance(graph, Graph) and graph.has_epsilon for graph in graphs):
+        heading[0] += "; levels are limits as ε → 0"
     for tag, name in key(run.family.names):
         first, *rest = chop_cells(label(name, 2 * _KEY_CELLS), _KEY_CELLS) or [""]
         heading += [f"{tag}  {first}", *(f"      {line}" for line in rest)]
@@ -82,7 +85,8 @@ def steps_figure(
     above = _TITLE + _MARGIN - min(heights)
     row = above + max(heights) + _MARGIN + 0.05
     top = _LINE * (len(heading) + 1) if heading else 0
-    with sheet(PANEL * columns, top + row * -(-len(panels) // columns)) as (figure, axes):
+    with sheet(PANEL * columns, top + row * -(-len(panels) // columns) + FOOT) as (figure, axes):
+        draw_key(figure, LOOKS)
         for k, line in enumerate(heading, start=1):
             write(axes, 0.15 + 1j * _LINE * k, line, ha="left")
         for place, (result, k) in enumerate(panels):

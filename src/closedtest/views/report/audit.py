@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from closedtest.model.display import counted
 from closedtest.model.family import default_names
+from closedtest.views.audit import FEATURES, TIES
 from closedtest.views.report.blocks import (
     Block,
     Code,
@@ -16,51 +17,80 @@ from closedtest.views.report.blocks import (
     Table,
 )
 from closedtest.views.report.checks import counterexample
-from closedtest.views.report.values import fields, file_facts, plain, words
+from closedtest.views.report.values import fields, file_facts, plain
+from closedtest.views.report.wording import ANSWERS, capitalised
+
+_FEATURES = FEATURES | {
+    "p_of_one": "with p = 1",
+    "unequal_weights": "with unequal weights",
+    "from_hypothesis": "drawn in a random search",
+}
+_COMPARED = {"adjusted": "adjusted p-values", "rejected": "decisions"}
 
 
 def audit_page(document: Json) -> Page:
-    inputs: list[Block] = [
-        Facts([("procedure", document["procedure"]), *fields(document["candidate"])]),
-        Facts(file_facts(document)),
-        Facts(fields(document.get("input", {}), "file", "sha256")),
-        Facts([("options", plain(document["options"]))]),
-    ]
-    claim = f"The code agrees with the exact closure of {document['procedure']}"
+    procedure, verdict = document["procedure"], document["verdict"]
+    summary = capitalised(document["summary"])
+    question = f"Does the code agree with the exact closure of {procedure}?"
     return Page(
-        title=f"Audit of an implementation of {document['procedure']}",
-        sentence=f"{document['summary']} Scope: {document['scope']}.",
-        summary=[f"{each['kind']}: {each['explanation']}" for each in document["findings"]],
-        inputs=inputs,
+        title=f"Audit of an implementation of {procedure}",
+        sentence=f"{summary} Scope: {document['scope']}.",
+        summary=[
+            f"{'Fault' if each['refutes'] else 'Finding'}: {each['explanation']}"
+            for each in document["findings"]
+        ],
+        notes=document.get("input", {}).get("notes", ()),
+        inputs=list(_inputs(document)),
         results=list(_results(document)),
         checks=[
-            Entry(document["verdict"], claim, document["summary"], document["scope"]),
+            Entry(verdict, f"{question} {ANSWERS[verdict]}", summary, document["scope"]),
             *map(_finding, document["findings"]),
         ],
         not_checked=document["not_checked"],
     )
 
 
+def _inputs(document: Json) -> Iterator[Block]:
+    code, options = dict(document["candidate"]), dict(document["options"])
+    language = code.pop("language")
+    if language == "results":
+        code = {"column under audit": code["name"], "batch": code["batch"]}
+    else:
+        code["language"] = "any: a program" if language == "command" else capitalised(language)
+    yield Facts([("procedure", document["procedure"]), *fields(code), *file_facts(document)])
+    yield Heading("Options")
+    yield Facts(
+        [
+            *fields(options, "timeout", "reported"),
+            ("seconds for one call", plain(options.get("timeout"))),
+        ]
+    )
+
+
 def _results(document: Json) -> Iterator[Block]:
-    coverage = document["coverage"]
+    coverage, findings = document["coverage"], document["findings"]
+    faults = sum(each["refutes"] for each in findings)
     yield Facts(
         [
             ("cases", f"{document['cases']:,}"),
-            ("findings", plain([each["kind"] for each in document["findings"]]) or "none"),
+            ("faults", str(faults)),
+            ("other findings", str(len(findings) - faults)),
             ("on these cases, agrees with", plain(document["matches"])),
-            ("takes tied p-values", document["ties"]),
-            ("compared", plain(coverage.get("compared"))),
-            ("levels of alpha", plain(coverage.get("alphas"))),
+            ("takes tied p-values", TIES.get(document["ties"])),
+            ("compared", " and ".join(_COMPARED[part] for part in coverage["compared"])),
+            ("levels of alpha", plain(coverage["alphas"])),
         ]
     )
     if not document["cases"]:
         return
     yield Heading("What the cases covered")
     orderings = {m: f"{o['seen']:,} of {o['of']:,}" for m, o in coverage["orderings"].items()}
-    rows = [[m, f"{count:,}", orderings.get(m, "")] for m, count in coverage["by_m"].items()]
+    rows = [
+        [m, f"{count:,}", orderings.get(m, "not counted")] for m, count in coverage["by_m"].items()
+    ]
     yield Table(["Hypotheses", "Cases", "Orderings of the p-values"], rows)
-    features = (f"{words(name)} {count:,}" for name, count in coverage["features"].items())
-    yield Facts([("cases of each kind", "; ".join(features))])
+    rows = [[_FEATURES[name], f"{count:,}"] for name, count in coverage["features"].items()]
+    yield Table(["Cases", "How many"], rows, "A case can be of several kinds.")
 
 
 def _finding(finding: Json) -> Entry:
@@ -72,7 +102,7 @@ def _finding(finding: Json) -> Entry:
     ]
     if finding["snippet"]:
         blocks += [Note("To see it without closedtest:"), Code(finding["snippet"])]
-    evidence = f"{finding['explanation']} {finding['evidence']}"
+    status, evidence = "fault", finding["evidence"]
     if not finding["refutes"]:
-        return Entry("finding", f"{finding['kind']} (does not refute)", evidence, blocks=blocks)
-    return Entry("fault", finding["kind"], evidence, blocks=blocks)
+        status, evidence = "finding", f"{evidence} It does not refute the code."
+    return Entry(status, finding["explanation"], evidence, blocks=blocks, name=finding["kind"])

@@ -1,6 +1,6 @@
 """What a page is made of. Every string here is plain text, which the template escapes."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -47,6 +47,10 @@ class Table:
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
     note: str = ""
+    marked: Collection[int] = ()  # the rows that stand out
+    unbroken: int | None = (
+        None  # a column whose numbers are kept on one line, up to a float's length
+    )
 
 
 @dataclass(frozen=True)
@@ -60,10 +64,11 @@ class Entry:
     """A check or a finding, with its evidence."""
 
     status: str  # a verdict, or words such as "not run"
-    title: str
+    title: str  # never a statement that the status denies
     evidence: str
     scope: str = ""
     blocks: Sequence["Block"] = ()
+    name: str = ""  # what the terminal and the JSON call it
 
 
 Block: TypeAlias = Heading | Text | Note | Code | Facts | Table | Picture | Entry
@@ -76,6 +81,7 @@ class Page:
     title: str
     sentence: str  # the verdict and its scope
     summary: Sequence[str] = ()
+    notes: Sequence[str] = ()
     inputs: Sequence[Block]
     results: Sequence[Block]
     checks: Sequence[Block]

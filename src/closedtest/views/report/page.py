@@ -8,6 +8,7 @@ from markupsafe import Markup
 
 from closedtest.model.errors import printable
 from closedtest.views.report.blocks import Json, Page
+from closedtest.views.report.wording import prose
 
 
 def _visible(value: Any) -> Any:
@@ -29,6 +30,7 @@ def render(page: Page, document: Json, command: str) -> str:
         keep_trailing_newline=True,
     )
     environment.filters["kind"] = lambda block: type(block).__name__
+    environment.filters["prose"] = prose
     software = dict(document["software"])
     surroundings = [
         ("closedtest", software.pop("closedtest")),

@@ -15,6 +15,7 @@ from closedtest.views.pictures import lattice, regions, steps
 from closedtest.views.pictures.sheet import key
 from closedtest.views.plotting import inline_svg
 from closedtest.views.report.blocks import Block, Facts, Heading, Note, Picture, Text
+from closedtest.views.report.wording import spoken
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -112,10 +113,10 @@ def _lattices(results: Sequence[ProcedureResult]) -> Iterator[Block]:
         return
     yield Facts(key(results[0].run.family.names))
     for k, result in enumerate(results):
-        values = "" if result.run.design.decides else ", with its local p-value"
+        values = "" if result.run.design.decides else ", each with its local p-value"
         caption = (
-            f"{result.procedure}: each intersection{values}. "
-            "A hypothesis is rejected unless a blocking intersection holds it."
+            f"The intersections of {spoken(result.procedure)}{values}. "
+            "A hypothesis is rejected unless a blocking intersection contains it."
         )
         yield _picture(lattice.lattice_figure(result.run), f"lattice-{k}", caption)
 

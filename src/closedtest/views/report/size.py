@@ -29,6 +29,7 @@ from closedtest.views.report.values import (
     file_facts,
     number,
 )
+from closedtest.views.report.wording import spoken
 
 _SIZES = {"independent": "Independent", "worst_case": "Worst dependence"}
 _SHARP = {True: "yes", False: "no", None: "not known"}
@@ -38,19 +39,24 @@ _VERBS = {"holds": "holds", "refuted": "is refuted", "undecided": "is undecided"
 def size_page(document: Json, question: Question) -> Page:
     """Only the pictures come from `question`. All else comes from the document."""
     alpha = number(document["alpha"])
-    facts = [("procedure", document["procedure"]), ("alpha", exact(document["alpha"]))]
+    procedure = spoken(document["procedure"])
+    test = f"the local test of {procedure}" if procedure == document["procedure"] else procedure
+    facts = [("procedure", f"the closure of {procedure}"), ("alpha", exact(document["alpha"]))]
+    decisive = deciding(document["checks"], document["verdict"])
     independent, worst = (described(_size(document[key]), alpha) for key in _SIZES)
-    example = partial(_counterexample, names=document["names"])
+    example = partial(_counterexample, document=document)
     return Page(
-        title=f"Size of the local test of {document['procedure']}",
+        title=f"Size of {test}",
         sentence=" ".join(
             f'The claim "{check["claim"]}" {_VERBS[check["verdict"]]} (scope: {check["scope"]}).'
-            for check in deciding(document["checks"], document["verdict"])
+            for check in decisive
         ),
         summary=[
-            f"The global test's size is {independent} under independence, "
-            f"and {worst} under the worst dependence."
+            *(check["evidence"] for check in decisive if check["verdict"] != "holds"),
+            f"The global test's size, its chance of a false rejection, is {independent} under "
+            f"independence, and {worst} under the worst dependence.",
         ],
+        notes=document["notes"],
         inputs=[
             Facts(
                 [*facts, *fields(document["options"], "procedure", "graph"), *file_facts(document)]
@@ -78,14 +84,17 @@ def _size(value: Any) -> Probability:
     return Interval(value["low"], value["high"], value["confidence"], value["draws"])
 
 
+def _ranked(document: Json) -> list[Json]:
+    return sorted(document["intersections"], key=lambda e: -proved(_size(e["worst_case"])).low)
+
+
 def _results(document: Json, alpha: Fraction) -> Iterator[Block]:
     rows = [
         [label, described(_size(document[key]), alpha), _SHARP[document["sharp"][key]]]
         for key, label in _SIZES.items()
     ]
-    yield Table(["P-values", "Size of the global test", "Exactly alpha"], rows)
-    yield from map(Note, document["notes"])
-    ranked = sorted(document["intersections"], key=lambda e: -proved(_size(e["worst_case"])).low)
+    yield Table(["P-values", "Size of the global test", "Equal to alpha"], rows)
+    ranked = _ranked(document)
     if len(ranked) > 1:
         yield Heading("Each intersection, largest worst case first")
         sizes = (
@@ -95,8 +104,9 @@ def _results(document: Json, alpha: Fraction) -> Iterator[Block]:
         )
         yield cut_table(["Intersection", "Positive shares", *_SIZES.values()], sizes)
     if ranked[0]["distribution"]:
-        kind = "A worst" if isinstance(ranked[0]["worst_case"], str) else "The worst found"
-        yield Heading(f"{kind} distribution for {braced(ranked[0]['members'])}")
+        is_exact = isinstance(ranked[0]["worst_case"], str)
+        kind = "A worst distribution" if is_exact else "The worst distribution found"
+        yield Heading(f"{kind} for {braced(ranked[0]['members'])}")
         yield from _distribution(ranked[0]["distribution"], ranked[0]["tested"])
 
 
@@ -117,6 +127,21 @@ def _distribution(pieces: Sequence[Json], names: Sequence[str]) -> Iterator[Bloc
     yield cut_table(["Probability", "From", "To", "Counted"], rows)
 
 
-def _counterexample(example: Json, names: Sequence[str]) -> list[Block]:
-    note = "The test fails on this input:" if "error" in example else "One input that it rejects:"
-    return [Note(note), *counterexample(example, names)]
+def _counterexample(example: Json, document: Json) -> list[Block]:
+    note = "The test fails on this input:"
+    if "error" not in example:
+        note = f"{_dependence(example, document)} One input that the test rejects:"
+    return [Note(note), *counterexample(example, document["names"])]
+
+
+def _dependence(example: Json, document: Json) -> str:
+    if lattice := example.get("lattice"):
+        return (
+            f"That is so for valid, dependent p-values on {lattice['points']:,} equally likely "
+            f"points, of which it rejects {lattice['rejections']:,}. --json gives them."
+        )
+    if "distribution" not in example:
+        return "That is so for independent, uniform p-values."
+    shown = example["distribution"] == _ranked(document)[0]["distribution"]
+    where = "shown in Results" if shown else "that --json gives"
+    return f"That is so for uniform p-values with the joint distribution {where}."

@@ -1,6 +1,7 @@
 """The values of a JSON document, as text."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -10,10 +11,12 @@ from closedtest.model.display import spelled
 from closedtest.model.numbers import fraction
 from closedtest.views.pictures.sheet import tags
 from closedtest.views.report.blocks import Block, Heading, Json, Table, cut_table
+from closedtest.views.report.wording import LABELS
 
 DECISIONS = {True: "rejected", False: "not rejected", None: "undecided"}
 _MAX_M_MATRIX = 6
 _MAX_NAMES = 8
+_LIMIT = "eps (ε) is infinitely small: every result is the limit as ε → 0."
 
 
 def number(text: str) -> Fraction:
@@ -42,13 +45,15 @@ def braced(names: Sequence[str]) -> str:
 
 
 def file_facts(document: Json) -> list[tuple[str, str]]:
-    files = document["files"]
-    return [(f"{x['role']} file", f"{x['name']}\nSHA-256 {x['sha256']}") for x in files]
-
-
-def words(key: str) -> str:
-    """A field's name as a label."""
-    return "SHA-256" if key == "sha256" else key.replace("_", " ")
+    """Each file's name, and under it, with no label, its hash."""
+    return [
+        pair
+        for file in document["files"]
+        for pair in (
+            (f"{file['role'].replace('-', ' ')} file", file["name"]),
+            ("", f"SHA-256 {file['sha256']}"),
+        )
+    ]
 
 
 def plain(value: Any) -> str | None:
@@ -56,7 +61,7 @@ def plain(value: Any) -> str | None:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, Mapping):
-        pairs = ((words(key), plain(item)) for key, item in value.items())
+        pairs = ((key, plain(item)) for key, item in value.items())
         return "; ".join(f"{key} {text}" for key, text in pairs if text) or None
     if isinstance(value, list):
         nested = any(isinstance(item, list | Mapping) for item in value)
@@ -66,25 +71,28 @@ def plain(value: Any) -> str | None:
 
 def fields(values: Json, *left_out: str) -> list[tuple[str, str | None]]:
     """All but some fields of an object, so that a page drops nothing unawares."""
-    return [(words(key), plain(value)) for key, value in values.items() if key not in left_out]
+    kept = (key for key in values if key not in left_out)
+    return [(LABELS.get(key, key.replace("_", " ")), plain(values[key])) for key in kept]
 
 
 def transitions_table(names: Sequence[str], transitions: Sequence[Sequence[str]]) -> Table:
     """A matrix, or a list of edges where a matrix would not fit."""
+    note = _LIMIT * any("eps" in edge for row in transitions for edge in row)
     if len(names) <= _MAX_M_MATRIX:
         short = tags(names)
         heads = [
             tag if tag == name else f"{tag} {name}" for tag, name in zip(short, names, strict=True)
         ]
         cells = [[head, *row] for head, row in zip(heads, transitions, strict=True)]
-        return Table(["From \\ to", *short], cells)
+        return Table(["From \\ to", *short], cells, note)
     edges = (
         [source, target, edge]
         for source, row in zip(names, transitions, strict=True)
         for target, edge in zip(names, row, strict=True)
         if edge != "0"
     )
-    return cut_table(["From", "To", "Fraction"], edges)
+    table = cut_table(["From", "To", "Fraction"], edges)
+    return replace(table, note=f"{table.note} {note}".strip())
 
 
 def family_blocks(document: Json) -> list[Block]:

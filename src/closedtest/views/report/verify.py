@@ -1,6 +1,6 @@
 """The page of `verify`."""
 
-import textwrap
+import re
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import partial
@@ -33,6 +33,7 @@ from closedtest.views.report.values import (
     number,
     transitions_table,
 )
+from closedtest.views.report.wording import spoken
 
 _LONGEST_EXACT = 40
 _LONGEST_RUN = 5
@@ -51,6 +52,7 @@ def verify_page(document: Json, verification: Verification) -> Page:
         title="Verification of a closed test",
         sentence=_sentence(document),
         summary=list(_summary(document)),
+        notes=document["notes"],
         inputs=list(_inputs(document)),
         results=[block for result in results for block in _results(result, document)],
         checks=list(_checks(document)),
@@ -67,14 +69,14 @@ def _sentence(document: Json) -> str:
         for check in deciding(result["checks"], verdict)
     ]
     if verdict != "holds":
-        claims = ", ".join(f"{check['claim']} ({name})" for name, check in found)
+        claims = ", ".join(f'"{check["claim"]}" of {spoken(name)}' for name, check in found)
         scopes = "; ".join(dict.fromkeys(check["scope"] for _, check in found))
         verb = "check is" if len(found) == 1 else "checks are"
         return f"For {scopes}, {len(found)} required {verb} {verdict}: {claims}."
     text = f"All {len(found)} required checks hold for {scope}."
     if len(found) == 1:
         text = f"The one required check holds for {scope}."
-    matched = [name for name, check in found if check["claim"] == "reported"]
+    matched = [spoken(name) for name, check in found if check["claim"] == "reported"]
     return text + "".join(f" The reported column matches {name}." for name in matched)
 
 
@@ -82,34 +84,53 @@ def _summary(document: Json) -> Iterator[str]:
     if document["verdict"] != "holds":
         for result in document["results"]:
             for check in deciding(result["checks"], document["verdict"]):
-                yield f"{result['procedure']}: {textwrap.shorten(check['evidence'], 300)}"
+                reason = _reason(check["evidence"], _differences(result, document))
+                yield f"For {spoken(result['procedure'])}: {reason}"
     yield from map(_decisions, document["results"])
-    yield from (f"Note: {note}" for note in document["notes"])
+
+
+def _reason(evidence: str, differences: dict[str, str]) -> str:
+    """The whole evidence, except that one reported value stands for all that differ."""
+    if len(differences) < 2:
+        return evidence
+    rest = " ".join(list(differences.values())[1:])
+    count = f"In all, {len(differences)} differ, and are marked in Results."
+    return evidence.replace(rest, count).replace(f". {', '.join(differences)}: ", ". For these, ")
+
+
+def _differences(result: Json, document: Json) -> dict[str, str]:
+    """The names whose reported value differs, each with its sentence of the evidence. An
+    undecided check has no counterexample, so only its evidence names them."""
+    evidence = "".join(c["evidence"] for c in result["checks"] if c["claim"] == "reported")
+    found = {}
+    for h, cell in zip(result["hypotheses"], document["reported"] or (), strict=False):
+        start = re.escape(f"{h['name']} is reported as {cell}, but is ")
+        if sentence := re.search(rf"(?:^|(?<=\. )){start}.*?\.(?= |$)", evidence):
+            found[h["name"]] = sentence[0]
+    return found
 
 
 def _decisions(result: Json) -> str:
     rejected, unsettled = (
         [h["name"] for h in result["hypotheses"] if h["rejected"] is flag] for flag in (True, None)
     )
-    text = (
-        f"By closure, {result['procedure']} rejects {len(rejected)} of {len(result['hypotheses'])}"
-    )
+    procedure, m = spoken(result["procedure"]), len(result["hypotheses"])
+    text = f"By closure, {procedure} rejects {len(rejected)} of {m}"
     text += f": {listed(rejected)}." if rejected else "."
-    return text + (f" Undecided: {listed(unsettled)}." if unsettled else "")
+    text += f" Undecided: {listed(unsettled)}." if unsettled else ""
+    if not result["assumption"].startswith("any"):
+        text += f" Assumption: {result['assumption']}."
+    return text
 
 
 def _inputs(document: Json) -> Iterator[Block]:
     hypotheses = document["results"][0]["hypotheses"]
     files = file_facts(document)
-    procedures = ", ".join(result["procedure"] for result in document["results"])
+    procedures = ", ".join(spoken(result["procedure"]) for result in document["results"])
     yield Facts([("alpha", exact(document["alpha"])), ("procedures", procedures), *files])
     # Never cut: a reader must find each hypothesis's inputs and decision, and m is at most 40.
     rows = [[str(i), h["name"], _raw(h), exact(h["weight"])] for i, h in enumerate(hypotheses, 1)]
-    header = ["#", "Hypothesis", "Raw p", "Weight"]
-    if document["reported"]:
-        header.append("Reported")
-        rows = [[*row, cell] for row, cell in zip(rows, document["reported"], strict=True)]
-    yield Table(header, rows)
+    yield Table(["#", "Hypothesis", "Raw p", "Weight"], rows)
     if document["transitions"]:
         yield Heading("The graph")
         yield transitions_table([h["name"] for h in hypotheses], document["transitions"])
@@ -122,29 +143,10 @@ def _raw(hypothesis: Json) -> str:
 
 def _results(result: Json, document: Json) -> Iterator[Block]:
     alpha, hypotheses = number(document["alpha"]), result["hypotheses"]
-    yield Heading(result["procedure"])
+    yield _heading(result)
     yield Text(_design(result))
     short = _short_names(result)
-    rows = [
-        [
-            h["name"],
-            _raw(h),
-            *_adjusted(h, alpha),
-            DECISIONS[h["rejected"]],
-            _witness(h["witness"], short),
-        ]
-        for h in hypotheses
-    ]
-    note = "Of the intersections that hold a hypothesis, its witness has the largest local p-value."
-    if any(h["adjusted"] is None for h in hypotheses):
-        note = "This local test only decides, so there are no adjusted p-values."
-    if any(h["p_range"] for h in hypotheses):
-        note += " Witnesses and steps take each range of p-values at its upper end."
-    if any(name != tag for name, tag in short.items()):
-        note += " Members are numbered as in the inputs."
-    elif len(short) > _LONGEST_RUN + 1:
-        note += ' A run of members ("to") follows the order of this table.'
-    yield Table(["Hypothesis", "Raw p", "Adjusted p", "Exactly", "Decision", "Witness"], rows, note)
+    yield _decision_table(result, document)
     if reasons := _reasons(hypotheses, short):
         yield cut_table(["Not rejected", "Why"], reasons, _MAX_ROWS)
     if result["queries"]:
@@ -153,6 +155,40 @@ def _results(result: Json, document: Json) -> Iterator[Block]:
     if result["steps"]:
         steps = (_step(k, step, hypotheses) for k, step in enumerate(result["steps"], start=1))
         yield cut_table(["Step", "Tested", "p against its level", "Decision"], steps, _MAX_ROWS)
+
+
+def _heading(result: Json) -> Heading:
+    return Heading(f"The closure of {spoken(result['procedure'])}")
+
+
+def _decision_table(result: Json, document: Json) -> Table:
+    alpha, hypotheses = number(document["alpha"]), result["hypotheses"]
+    short, differences = _short_names(result), _differences(result, document)
+    marked = [i for i, h in enumerate(hypotheses) if h["name"] in differences]
+    header = ["#", "Hypothesis", "Raw p", "Adjusted p", "Exactly", "Decision", "Witness"]
+    rows = [
+        [
+            str(i),
+            h["name"],
+            _raw(h),
+            *_adjusted(h, alpha),
+            DECISIONS[h["rejected"]],
+            _witness(h["witness"], short),
+        ]
+        for i, h in enumerate(hypotheses, 1)
+    ]
+    if document["reported"]:
+        header[2] = "Reported"  # there is no room for both, and the inputs give the raw p-values
+        for i, cell in enumerate(document["reported"]):
+            rows[i][2] = (cell or "none") + " (differs)" * (i in marked)
+    note = "Of the intersections containing a hypothesis, its witness has the largest local p."
+    if any(h["adjusted"] is None for h in hypotheses):
+        note = "This local test only decides, so there are no adjusted p-values."
+    if any(h["p_range"] for h in hypotheses):
+        note += " Witnesses and steps take each range of p-values at its upper end."
+    if len(short) > _LONGEST_RUN + 1:
+        note += ' A run of members ("to") follows the order of this table.'
+    return Table(header, rows, note, marked=marked, unbroken=2)
 
 
 def _design(result: Json) -> str:
@@ -230,7 +266,7 @@ def _step(k: int, step: Json, hypotheses: Sequence[Json]) -> list[str]:
 def _checks(document: Json) -> Iterator[Block]:
     yield Text(f"The scope of each check is {document['scope']}, unless it states its own.")
     for result in document["results"]:
-        yield Heading(result["procedure"])
+        yield _heading(result)
         example = partial(_other_answer, result["hypotheses"], number(document["alpha"]))
         yield from check_entries(result["checks"], document["scope"], example)
     if document["matches"] is not None:
@@ -239,16 +275,14 @@ def _checks(document: Json) -> Iterator[Block]:
 
 
 def _other_answer(hypotheses: Sequence[Json], alpha: Fraction, example: Json) -> list[Block]:
-    """The input is the family itself, so only the answer that differs is worth a table."""
-    if "got" not in example:
+    """The input is the family itself, and a reported column stands among the results."""
+    if "got" not in example or "differs" in example:
         return []
     rows = []
     for h, got in zip(hypotheses, example["got"], strict=True):
         other = DECISIONS[got] if isinstance(got, bool) else str(got)
-        other += " (differs)" * (h["name"] in example.get("differs", ()))
         rows.append([h["name"], *_adjusted(h, alpha), DECISIONS[h["rejected"]], other])
-    last = "Reported" if "differs" in example else "The other answer"
-    return [Table(["Hypothesis", "Adjusted p", "Exactly", "Decision", last], rows)]
+    return [Table(["Hypothesis", "Adjusted p", "Exactly", "Decision", "The other answer"], rows)]
 
 
 def _not_checked(document: Json) -> Iterator[str]:
@@ -257,9 +291,11 @@ def _not_checked(document: Json) -> Iterator[str]:
         for check in result["checks"]:
             claims.add(check["claim"])
             if check["scope"] == "not run":
-                yield f"{check['claim']} ({result['procedure']}). {check['evidence']}"
+                yield f'"{check["claim"]}" of {spoken(result["procedure"])}. {check["evidence"]}'
     if "reported" not in claims:
         yield "Anyone else's adjusted p-values or decisions: give --reported to check them."
-    yield "Other p-values, weights or levels. To cover all p-values, use closedtest prove."
+    yield "Other p-values, weights or levels. To cover all p-values, use `closedtest prove`."
+    if not all(group["builtin"] for result in document["results"] for group in result["groups"]):
+        yield "That your local test is valid. That is a matter for `closedtest size`."
     yield "That the raw p-values are valid, and that the procedure was fixed before they were seen."
     yield "That the trial meets each procedure's assumption on dependence."
