@@ -111,6 +111,14 @@ def test_a_strict_comparison_at_a_later_step_is_not_taken_for_rounding(is_strict
     assert len(result.findings[0].counterexample.p) == 3
 
 
+@pytest.mark.parametrize("level", [0.01, 0.0125, 0.9])
+def test_every_level_gets_a_case_on_its_threshold(level):
+    def strict_there(p, alpha):
+        return [x < alpha if alpha == level else x <= alpha for x in holm(p)]
+
+    assert kinds(audit(strict_there, "holm", cases=200)) == ["strict-comparison"]
+
+
 def test_a_graph_that_often_loses_thresholds_to_rounding_is_not_called_strict():
     def by_graph(p, alpha):
         return [x <= alpha for x in code.equal_edges(p, [1 / len(p)] * len(p))]

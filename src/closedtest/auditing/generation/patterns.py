@@ -14,7 +14,7 @@ from closedtest.auditing.generation.thresholds import cut, thresholds
 
 T = TypeVar("T")
 
-_OTHER_ALPHAS = (0.025, 0.025, 0.01, 0.01, 0.1, 0.1, 0.2, 0.5, 0.9, 0.0125, 0.001, 5e-8)
+OTHER_ALPHAS = (0.025, 0.025, 0.01, 0.01, 0.1, 0.1, 0.2, 0.5, 0.9, 0.0125, 0.001, 5e-8)
 _DIVISIBLE_ALPHA = 0.06  # a short decimal when divided by anything up to 6
 _EXACT_STEP = 2**-7  # a float holds its multiples exactly, and they are short decimals
 _EPSILONS = (1e-3, 1e-4, 1e-6, 1e-9)
@@ -33,7 +33,7 @@ def on_threshold_digits(domain: Domain) -> int:
 def frame_for(domain: Domain, weights: Sequence[float], rng: Random) -> Case:
     """A case with its weights, level and graph, and no p-values yet."""
     m = len(weights)
-    alpha = rng.choice(_OTHER_ALPHAS) if rng.random() < 0.5 else USUAL_ALPHA
+    alpha = rng.choice(OTHER_ALPHAS) if rng.random() < 0.5 else USUAL_ALPHA
     if m > 2 and (not domain.weighted or len(set(weights)) == 1) and rng.random() < 0.6:
         alpha = _DIVISIBLE_ALPHA
     graph = _graph(m, rng) if domain.procedure.needs_graph else None

@@ -9,6 +9,7 @@ from closedtest.auditing.case import USUAL_ALPHA, Case, Domain
 from closedtest.auditing.generation.drawn import drawn_cases
 from closedtest.auditing.generation.patterns import (
     NEED_DIGITS,
+    OTHER_ALPHAS,
     P_PATTERNS,
     THRESHOLD_PATTERNS,
     WEIGHT_PATTERNS,
@@ -89,9 +90,7 @@ class Plan:
         for m in sizes:
             yield self._case(m, "p-values close together")
             yield self._case(m, "small p-values", "equal weights")
-            level = self.domain.alpha or USUAL_ALPHA
-            on_alpha = self._case(m, "every p-value equal to alpha", "equal weights")
-            yield replace(on_alpha, p=(level,) * m, alpha=level)
+            yield self._on_alpha(m, self.domain.alpha or USUAL_ALPHA)
         for m, pattern in product(sizes[:4], self._threshold_patterns):
             yield self._case(m, pattern, "weights that are powers of 2")
         for m, pattern in product(first * 2, self._weight_patterns()):
@@ -100,6 +99,11 @@ class Plan:
             yield self._case(m, pattern, weights)
         for m in sizes[:2]:
             yield from systematic_cases(self.domain, m, self._rng) if m <= 2 else ()
+        yield from (self._on_alpha(sizes[0], alpha) for alpha in OTHER_ALPHAS)
+
+    def _on_alpha(self, m: int, alpha: float) -> Case:
+        case = self._case(m, "every p-value equal to alpha", "equal weights")
+        return replace(case, p=(alpha,) * m, alpha=alpha)
 
     def _random(self) -> Iterator[Case]:
         rng, sizes = self._rng, self.domain.sizes
