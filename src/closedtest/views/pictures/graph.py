@@ -22,7 +22,6 @@ from closedtest.views.pictures.sheet import INK, MID, PALE, SHADE, THICK, Look, 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-MAX_EDGES = 30
 PANEL = 3.8  # the width that one graph needs
 _RADIUS = 0.19
 _LONGEST_EDGE_LABEL = 7
@@ -70,6 +69,11 @@ def all_edges(step: Step) -> list[tuple[int, int]]:
     return [(i, j) for i in step.remaining for j in step.remaining if step.transitions[i][j]]
 
 
+def is_crowded(step: Step) -> bool:
+    """Past six nodes, they stand closer together, and fewer edges can be told apart."""
+    return len(step.levels) > 6 and len(all_edges(step)) > 18
+
+
 def edge_label(value: Number) -> str:
     """Exact where that is short. Otherwise its leading term in ε, marked with ≈."""
     c, power = leading(value)
@@ -108,10 +112,10 @@ def compared(p: Fraction, level: Fraction) -> tuple[str, str]:
 def draw_graph(
     axes: "Axes", centre: complex, step: Step, tags: Sequence[str], p: Sequence[Fraction]
 ) -> None:
-    """Of more than MAX_EDGES edges, only those that leave the tested node are drawn."""
+    """In a crowded graph, only the edges that leave the tested node are drawn."""
     places = [centre + place for place in positions(len(tags))]
     edges = all_edges(step)
-    if len(edges) > MAX_EDGES:
+    if is_crowded(step):
         edges = [(i, j) for i, j in edges if i == step.tested]
     arcs = [_arc(places[i], places[j], (j, i) in edges, len(tags)) for i, j in edges]
     labels = [edge_label(step.transitions[i][j]) for i, j in edges]
@@ -146,32 +150,33 @@ def _arc(a: complex, b: complex, two_way: bool, m: int) -> Arc:
 
 def _label_spots(arcs: Sequence[Arc], labels: Sequence[str]) -> list[float]:
     """How far along its edge each label lies: where it is clearest of other labels and edges."""
-    along = np.linspace(0.1, 0.85, 61)
-    traces = [arc.at(np.linspace(0, 1, 120)) for arc in arcs]
+    along = np.linspace(0.1, 0.85, 46)
+    traces = np.array([arc.at(np.linspace(0, 1, 70)) for arc in arcs])
+    places = [(arc.at(along), arc.heading(along)) for arc in arcs]
     reach = [_CHARACTER * len(text) / 2 + 0.02 for text in labels]
-    spots = [0.35] * len(arcs)
 
-    def spine(k: int) -> Any:
-        return arcs[k].at(spots[k]) + arcs[k].heading(spots[k]) * np.linspace(-1, 1, 7) * reach[k]
+    def gaps(k: int, points: Any) -> tuple[Any, Any]:
+        """From each place for label k to each point: past the label's end, and off its line."""
+        centres, headings = places[k]
+        turned = (np.ravel(points) - centres[:, None]) * headings[:, None].conj()
+        return np.abs(turned.real) - reach[k], np.abs(turned.imag)
 
-    def covered(k: int, points: Any, margin: float, height: float) -> Any:
-        """At each place that label k could take, how many of the points it would cover."""
-        gaps = (points - arcs[k].at(along)[:, None]) / arcs[k].heading(along)[:, None]
-        return _within(gaps, reach[k] + margin, height).sum(axis=1)
-
+    costs = []
+    for k, arc in enumerate(arcs):
+        past, off = gaps(k, np.delete(traces, k, axis=0))
+        near, on = (past < 0.08) & (off < _LINE), (past < 0.01) & (off < _LINE / 2)
+        cramped = (gaps(k, [arc.start, arc.at(0.96)])[0] < 0.06).any(axis=1)
+        costs.append(
+            np.abs(along - 0.35) + 0.05 * near.sum(axis=1) + 2 * on.sum(axis=1) + 100 * cramped
+        )
+    best = [0] * len(arcs)
+    spines = np.full((len(arcs), 7), np.nan, dtype=complex)  # points along each placed label
     for k in [*range(len(arcs))] * 3:  # later rounds let early labels make way
-        others = [other for other in range(len(arcs)) if other != k]
-        lines = np.ravel([traces[other] for other in others])
-        cost = np.abs(along - 0.35) + 0.03 * covered(k, lines, 0.08, _LINE)
-        cost += covered(k, lines, 0.01, _LINE / 2)
-        cost += 100 * covered(k, np.ravel([spine(other) for other in others]), _LINE / 2, _LINE)
-        cost += 100 * covered(k, np.array([arcs[k].start, arcs[k].at(0.96)]), 0.06, _LINE)
-        spots[k] = float(along[cost.argmin()])
-    return spots
-
-
-def _within(gaps: Any, across: float, down: float) -> Any:
-    return (np.abs(gaps.real) < across) & (np.abs(gaps.imag) < down)
+        past, off = gaps(k, np.delete(spines, k, axis=0))
+        best[k] = (costs[k] + 100 * ((past < _LINE / 2) & (off < _LINE)).sum(axis=1)).argmin()
+        centre, heading = (each[best[k]] for each in places[k])
+        spines[k] = centre + heading * reach[k] * np.linspace(-1, 1, 7)
+    return [float(along[i]) for i in best]
 
 
 def _draw_edge(axes: "Axes", arc: Arc, text: str, t: float, *, used: bool) -> None:

@@ -13,11 +13,11 @@ from closedtest.procedures.graph_algorithm import Step
 from closedtest.verifying.result import ProcedureResult
 from closedtest.views.pictures.graph import (
     LOOKS,
-    MAX_EDGES,
     PANEL,
     all_edges,
     compared,
     draw_graph,
+    is_crowded,
     positions,
 )
 from closedtest.views.pictures.sheet import FOOT, MID, draw_key, key, sheet, tags, write
@@ -105,7 +105,7 @@ def _panel(axes: "Axes", top: complex, above: float, result: ProcedureResult, k:
     step, short = steps[k], tags(family.names)
     write(axes, top + 0.14j, f"{name}, step {k + 1}" if result.steps else name, 10, weight="bold")
     write(axes, top + 0.32j, _outcome(result, step, short), 8.5)
-    if len(all_edges(step)) > MAX_EDGES:
+    if is_crowded(step):
         note = f"Of {len(all_edges(step))} edges, only a tested node's are drawn."
         write(axes, top + 0.46j, note, 7, style="italic")
     draw_graph(axes, top + 1j * above, step, short, family.p)
