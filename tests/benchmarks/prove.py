@@ -23,6 +23,8 @@ WORK = [
             "order-free",
         )
     ),
+    ("p-monotone --procedure hommel --m 4", "30 s"),
+    ("shortcut --procedure hommel --m 4", "30 s"),
     (f"dominates {WHP} --against wap --m 4", "30 s"),
     ("dominates --procedure wap --against whp --m 4", "30 s"),
 ]
