@@ -47,15 +47,16 @@ def test_a_wrong_column_is_in_the_first_lines(report, data):
 
 
 def test_the_reason_for_undecided_shows_after_many_long_names(report, long_names, tmp_path):
-    # Bonferroni gives 7 * 0.011 = 0.077, and a raw 0.0111 would give 0.078.
-    rows = [*(f'"{name}",0.011,0.078' for name in long_names), "last,0.011,0.077"]
+    # Bonferroni gives 7 * 0.01101 = 0.07707, and a raw 0.011011 would give 0.07708.
+    rows = [*(f'"{name}",0.01101,0.07708' for name in long_names), "last,0.01101,0.07707"]
     (tmp_path / "t.csv").write_text("\n".join(["hypothesis,p,adj", *rows]))
     _, page = report("verify", tmp_path / "t.csv", "--procedure", "bonferroni", "--reported", "adj")
     assert page["verdict"].text.startswith("Verdict: undecided.")
     assert "In all, 6 differ" in page["verdict"].text
     assert "For these, rounding of the raw p-values could explain" in page["verdict"].text
     (rows,) = page["results"].tables("Reported")
-    assert column(rows, "Reported") == ["0.078 (differs)"] * 6 + ["0.077"]
+    assert column(rows, "Reported") == ["0.07708 (differs)"] * 6 + ["0.07707"]
+    assert column(rows, "Adjusted p") == ["0.07707"] * 6 + ["0.0771"]
 
 
 @pytest.mark.parametrize("required", [False, True])

@@ -95,7 +95,7 @@ def _results(document: Json) -> Iterator[Block]:
 
 def _finding(finding: Json) -> Entry:
     example = finding["counterexample"]
-    again = " The code gave this answer again from a fresh start." * finding["replayed"]
+    again = " The same calls gave this answer again from a fresh start." * finding["replayed"]
     blocks: list[Block] = [
         Note(f"Seen in {counted(finding['cases'], 'case')}. This is the simplest found.{again}"),
         *counterexample(example, default_names(len(example["p"]))),

@@ -180,7 +180,12 @@ def _decision_table(result: Json, document: Json) -> Table:
     if document["reported"]:
         header[2] = "Reported"  # there is no room for both, and the inputs give the raw p-values
         for i, cell in enumerate(document["reported"]):
-            rows[i][2] = (cell or "none") + " (differs)" * (i in marked)
+            rows[i][2] = cell or "none"
+        for i in marked:
+            rows[i][2] += " (differs)"
+            # The evidence has as many decimals as it takes to see the difference.
+            if fuller := re.search(r"but is (0\.\d{5,})\.$", differences[rows[i][1]]):
+                rows[i][3] = fuller[1]
     note = "Of the intersections containing a hypothesis, its witness has the largest local p."
     if any(h["adjusted"] is None for h in hypotheses):
         note = "This local test only decides, so there are no adjusted p-values."
