@@ -256,7 +256,10 @@ def test_options_narrow_the_domain_and_the_scope_says_so():
     assert result.scope == (
         "300 cases with m = 2 to 4; alpha = 0.025; no zero weights; no p-values of 0"
     )
-    assert "equal weights only, as the code takes no weights" in audit(holm).scope
+    result = audit(holm)
+    assert "equal weights only, as the code has no parameter called w or weights" in result.scope
+    assert "closure of whp at equal weights" in result.summary
+    assert "Unequal weights." in result.not_checked
 
 
 def test_weights_sum_to_one_unless_raw_ones_are_asked_for():

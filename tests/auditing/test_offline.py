@@ -159,3 +159,13 @@ def test_decisions_in_words_are_read_and_a_column_of_ranks_is_not():
         row["outcome"] = "Reject" if row.pop("adjusted") <= row["alpha"] else "Do not reject"
     result = closedtest.audit(results=rows, procedure="whp")
     assert (result.verdict, result.options["reported"]) == ("holds", ["outcome"])
+
+
+def test_new_cases_never_replace_results(cli, tmp_path):
+    file, command = tmp_path / "cases.csv", ["cases", "--procedure", "fallback", "--cases", "5"]
+    assert [cli(*command, "-o", file).status for _ in range(2)] == [0, 0]
+    save(file, answered())
+    before = file.read_bytes()
+    assert "holds cases with results" in cli(*command, "-o", file).err
+    assert file.read_bytes() == before
+    assert "writes no .xlsx" in cli(*command, "-o", tmp_path / "cases.xlsx").err

@@ -56,7 +56,7 @@ def conclude(
         candidate=about,
         options=options,
         coverage=coverage.coverage(answered, domain),
-        not_checked=coverage.not_checked(answered),
+        not_checked=coverage.not_checked(answered, domain),
     )
 
 
@@ -100,4 +100,6 @@ def _verdict(evidence: Evidence, findings: Sequence[Finding], count: int) -> tup
         advice = f"and a verdict needs the first {evidence.needed}. Raise --budget."
         return Verdict.UNDECIDED, f"the time ran out after {cases} with no difference, {advice}"
     rounding = ", apart from rounding" if _has(findings, Kind.ROUNDING) else ""
+    if coverage.skipped_weights(evidence.trials, evidence.domain):
+        name += " at equal weights"
     return Verdict.HOLDS, f"no difference in {cases} from the closure of {name}{rounding}."

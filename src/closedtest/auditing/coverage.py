@@ -75,7 +75,7 @@ def _narrowed(cases: Sequence[Case], domain: Domain) -> list[str]:
     parts = []
     if domain.procedure.uses_weights:
         if not domain.takes_weights:
-            parts.append("equal weights only, as the code takes no weights")
+            parts.append("equal weights only, as the code has no parameter called w or weights")
         elif all(case.has_equal_weights for case in cases):
             parts.append("equal weights only")
         elif not any(0 in case.w for case in cases):
@@ -85,10 +85,16 @@ def _narrowed(cases: Sequence[Case], domain: Domain) -> list[str]:
     return parts + ([] if any(0 in case.p for case in cases) else ["no p-values of 0"])
 
 
-def not_checked(trials: Sequence[Trial]) -> tuple[str, ...]:
+def skipped_weights(trials: Sequence[Trial], domain: Domain) -> bool:
+    """Whether a procedure that has weights was tried at equal ones only."""
+    return domain.procedure.uses_weights and all(trial.case.has_equal_weights for trial in trials)
+
+
+def not_checked(trials: Sequence[Trial], domain: Domain) -> tuple[str, ...]:
     largest = max((trial.case.m for trial in trials), default=0)
     notes = ["Any input but these cases: an audit is a search, not a proof."]
     notes += [f"Families with m above {largest}."] if trials else []
+    notes += ["Unequal weights."] if skipped_weights(trials, domain) else []
     notes.append("Invalid input, such as missing p-values.")
     if any(trial.case.transitions for trial in trials):
         notes.append("Graphs whose weights sum to less than 1.")

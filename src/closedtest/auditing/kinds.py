@@ -62,7 +62,8 @@ EXPLANATIONS = {
     Kind.FLAGS_DISAGREE: "The adjusted p-values are right, but the decisions do not follow from "
     "them. A hypothesis is rejected when its adjusted p-value is at most alpha.",
     Kind.OTHER_PROCEDURE: "The code computes another procedure.",
-    Kind.WEIGHTS_IGNORED: "The weights are ignored. If that is meant, give --equal-weights.",
+    Kind.WEIGHTS_IGNORED: "The weights are ignored. If that is meant, give --equal-weights (for a "
+    "file of results, give it to `closedtest cases`).",
     Kind.ALPHA_IGNORED: "Decisions are made at one fixed level, whatever alpha is given.",
     Kind.ROUNDED_OUTPUT: "The adjusted p-values are rounded.",
     Kind.INCONSISTENT_TIES: "Each answer is right for some order of the tied p-values, but no "

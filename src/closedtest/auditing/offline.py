@@ -15,6 +15,7 @@ from typing import Any, TypeAlias
 
 from closedtest.auditing.answer import Answer, Reader, named_role
 from closedtest.auditing.case import Case, written
+from closedtest.model.decisions import read_decision
 from closedtest.model.display import counted
 from closedtest.model.errors import InputError, quoted
 from closedtest.model.family import default_names, is_missing
@@ -28,10 +29,6 @@ _OWN = re.compile("|".join((*_REQUIRED, "weight", "probes", r"toh\d+")))
 _ROW_NUMBERS = re.compile(r"|x|x1|var1|obs|test|index|row|unnamed\d*|1")
 _BELOW_ONE = re.compile(r"<?(0|0?\.\d+|[\d.]+e-\d+)")
 _BATCH = re.compile(r"([a-z-]+) n(\d{1,7}) seed\d+")
-_WORDS = dict.fromkeys(("true", "t", "yes", "y", "reject", "rejected", "wahr", "vrai"), True)
-_WORDS |= dict.fromkeys(("false", "f", "no", "n", "accept", "retain", "falsch", "faux"), False)
-_WORDS |= dict.fromkeys(("accepted", "retained", "not rejected", "do not reject"), False)
-_WORDS |= {"significant": True, "not significant": False, "fail to reject": False}
 _SPREADSHEET_DIGITS = 11
 _AGAIN = "Use the file from `closedtest cases` with every row and column kept as it is."
 
@@ -53,6 +50,12 @@ def case_rows(cases: Sequence[Case], procedure: Procedure, seed: int) -> list[di
                 row |= {f"to_{target}": edge for target, edge in zip(targets, edges, strict=False)}
             rows.append(row | {"probes": case.probes, "batch": batch, "check": code})
     return rows
+
+
+def has_results(headings: Iterable[str]) -> bool:
+    """Whether a table is one of cases, with a column added."""
+    keys = {re.sub(r"[\W_]", "", heading.lower()) for heading in headings}
+    return {"batch", "check"} <= keys and not all(map(_OWN.fullmatch, keys))
 
 
 def _check_code(batch: str, number: int, case: Case) -> str:
@@ -172,7 +175,7 @@ def _result_columns(
 def _has_results(rows: Sequence[Row], key: str) -> bool:
     """As opposed to remarks, ranks and counts."""
     cells = (str(row[key]).strip().lower() for row in rows)
-    return any(cell in _WORDS or _BELOW_ONE.fullmatch(cell) for cell in cells)
+    return any(read_decision(cell) is not None or _BELOW_ONE.fullmatch(cell) for cell in cells)
 
 
 def _check_roles(answers: Sequence[Answer], names: Sequence[str]) -> None:
@@ -225,8 +228,8 @@ def _result(row: Row, key: str) -> float | bool | None:
     text = str(row[key]).strip().lower()
     if is_missing(text) or text.startswith("#"):  # a spreadsheet's #DIV/0! is an answer too
         return None
-    if text in _WORDS:
-        return _WORDS[text]
+    if (decision := read_decision(text)) is not None:
+        return decision
     if text.lstrip("+") in ("inf", "infinity"):
         return math.inf
     where = f"results, case {row['case']}, {quoted(row['hypothesis'])}"

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import IO, Any
 
+from closedtest.auditing.offline import has_results
 from closedtest.files.cells import is_number, number_text
 from closedtest.files.grid import Row, Table
 from closedtest.files.tables import read_table
@@ -15,6 +16,16 @@ def write_cases(rows: Sequence[Mapping[str, Any]], stream: IO[str]) -> None:
     writer = csv.DictWriter(stream, list(rows[0]), lineterminator="\n")
     writer.writeheader()
     writer.writerows(rows)
+
+
+def check_holds_no_results(path: Path) -> None:
+    """Results may have been slow to get, so new cases never replace them."""
+    try:
+        header = read_table(path).header if path.is_file() else ()
+    except InputError:
+        return
+    if has_results(header):
+        raise InputError(f"{path} holds cases with results. Write the new cases to another file.")
 
 
 def read_results_file(

@@ -15,6 +15,8 @@ def check_writable(path: Path, *inputs: Path | None) -> None:
     """Refuse, before a long run, a path that cannot be written or that is one of the inputs."""
     if path.is_dir():
         raise InputError(f"{path} is a folder. Name a file.")
+    if path.suffix.lower() in (".xlsx", ".xls", ".pdf", ".docx"):
+        raise InputError(f"{path}: closedtest writes no {path.suffix} files. Use another ending.")
     if not path.resolve().parent.is_dir():
         raise InputError(f"{path}: the folder {path.parent} does not exist.")
     if any(other is not None and other.resolve() == path.resolve() for other in inputs):

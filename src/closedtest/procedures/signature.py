@@ -100,6 +100,6 @@ def _refusal(name: str, problem: str, arguments: list[str]) -> InputError:
         "The first parameter gets the p-values. Others are filled by name: w or\n"
         "weights, alpha, transitions. Give a wrapper like this, with only the\n"
         "parameters that you need:\n\n"
-        "    def wrapper(p, weights, alpha):\n"
+        "    def wrapper(p, weights, alpha, transitions=None):\n"
         f"        return {name}({', '.join(arguments)})"
     )

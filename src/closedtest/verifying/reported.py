@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 from fractions import Fraction
 
+from closedtest.model.decisions import read_decision
 from closedtest.model.display import rounded, spelled
 from closedtest.model.errors import InputError, quoted
 from closedtest.model.family import is_missing
@@ -14,9 +15,6 @@ from closedtest.model.ranges import Range, half_units, last_place, number_range,
 
 # Digits past the twelfth are a float's own noise, which `audit` judges.
 _FLOAT_NOISE = Fraction(1, 10**12)
-_YES = {"true", "t", "yes", "y", "reject", "rejected", "significant", "sig", "*"}
-_NO = {"false", "f", "no", "n", "retain", "retained", "accept", "accepted", "ns", "n.s."}
-_NEGATION = re.compile(r"(?:not|non|do not|fail(?:ed)? to)[ _-]?(.*)")
 _STRICT_BOUND = re.compile(r"[<>]([^=].*)")
 _DECISION_HEADING = re.compile(r"rej|sig|decis|flag", re.IGNORECASE)
 _P_HEADING = re.compile(r"adj|(?<![a-z])p(?![a-z])|p.?val", re.IGNORECASE)
@@ -112,7 +110,7 @@ def readings(cells: Sequence[object], names: Sequence[str], heading: str = "") -
     """The ways to read a column. There are two if it is all 0s and 1s, with no telling heading."""
     texts = tuple(str(cell).strip() for cell in cells)
     given = [text for text in texts if not is_missing(text)]
-    words = tuple(_decision(text) for text in texts)
+    words = tuple(read_decision(text) for text in texts)
     if any(word is not None for word in words):
         for name, text, word in zip(names, texts, words, strict=True):
             if word is None and not is_missing(text):
@@ -131,14 +129,6 @@ def readings(cells: Sequence[object], names: Sequence[str], heading: str = "") -
         if pattern.search(heading)
     ]
     return told or [flags, values]
-
-
-def _decision(text: str) -> bool | None:
-    word = re.sub(r"\s+h_?0$", "", text.lower())
-    negated = _NEGATION.fullmatch(word)
-    if negated and negated[1] in _YES:
-        return False
-    return True if word in _YES else False if word in _NO else None
 
 
 def _values(cells: Sequence[object], texts: tuple[str, ...], names: Sequence[str]) -> Reported:

@@ -1,5 +1,6 @@
 """An R function, in one Rscript process."""
 
+import re
 import shutil
 import time
 from collections.abc import Sequence
@@ -24,6 +25,9 @@ class RFunction(Resident):
         super().__init__(timeout)
         if source is not None and not source.is_file():
             raise InputError(f"{source}: no such file.")
+        if re.fullmatch(r"\S+\.[Rr]:[\w.]+", expression):
+            file, _, name = expression.rpartition(":")
+            raise InputError(printable(f"For a function in a file: --r-source {file} --r {name}"))
         if shutil.which("Rscript") is None:
             raise InputError("Rscript is not on the PATH. Install R, or use `closedtest cases`.")
         self.name, self._source = expression, source
@@ -134,5 +138,6 @@ def _refusal(unfilled: list[str]) -> InputError:
         "The first parameter gets the p-values. Others are filled by name: w or\n"
         "weights, alpha, transitions. Give a wrapper like this, with only the\n"
         "parameters that you need:\n\n"
-        f"    --r 'function(p, weights, alpha) your_function(p{printable(arguments)})'"
+        "    --r 'function(p, weights, alpha, transitions = NULL) "
+        f"your_function(p{printable(arguments)})'"
     )
