@@ -89,6 +89,9 @@ def test_ctrl_c_stops_cleanly(jobs):
     ) as process:
         assert process.stderr.readline().startswith("Intersections: ")
         os.killpg(process.pid, signal.SIGINT)
-        out, err = process.communicate(timeout=60)
+        try:
+            out, err = process.communicate(timeout=60)
+        finally:
+            process.kill()
     assert (process.returncode, out) == (130, "")
     assert "Traceback" not in err

@@ -4,17 +4,11 @@ import multiprocessing
 import os
 import signal
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import (
-    FIRST_COMPLETED,
-    BrokenExecutor,
-    Executor,
-    Future,
-    ProcessPoolExecutor,
-    wait,
-)
+from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
 from contextlib import contextmanager
 from itertools import islice
-from typing import TypeVar
+from queue import SimpleQueue
+from typing import Any, TypeVar
 
 from closedtest.model.errors import InputError
 
@@ -42,12 +36,26 @@ def open_executor(jobs: int = 1, scheduler: str | None = None) -> Iterator[Execu
             yield executor
 
 
+class _OwnPool(ProcessPoolExecutor):
+    """A pool that is stopped by ending its processes."""
+
+    def submit(self, *arguments: Any, **options: Any) -> Future[Any]:
+        if not hasattr(signal, "pthread_sigmask"):
+            return super().submit(*arguments, **options)
+        # A worker inherits the mask, so Ctrl-C cannot reach it while it is still starting.
+        before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+        try:
+            return super().submit(*arguments, **options)
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
 @contextmanager
 def _processes(jobs: int) -> Iterator[Executor]:
     others = set(multiprocessing.active_children())
     context = multiprocessing.get_context("spawn")
     # Ctrl-C reaches the whole process group; only the parent should answer it.
-    pool = ProcessPoolExecutor(jobs, context, signal.signal, (signal.SIGINT, signal.SIG_IGN))
+    pool = _OwnPool(jobs, context, signal.signal, (signal.SIGINT, signal.SIG_IGN))
     try:
         yield pool
     except BaseException:
@@ -82,16 +90,21 @@ def run_tasks(
         return
     waiting = enumerate(tasks)
     running: dict[Future[Result], int] = {}
+    # Not concurrent.futures.wait: Ctrl-C inside it leaves futures locked, and shutdown hangs.
+    finished: SimpleQueue[Future[Result]] = SimpleQueue()
     try:
         while True:
             for position, task in islice(waiting, _IN_FLIGHT - len(running)):
-                running[executor.submit(function, task)] = position
+                future = executor.submit(function, task)
+                running[future] = position
+                future.add_done_callback(finished.put)
             if not running:
                 return
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
-                yield running.pop(future), future.result()
+            future = finished.get()
+            yield running.pop(future), future.result()
     except BrokenExecutor as error:
         raise InputError(f"A worker process died, so there is no result: {error}") from error
     finally:
-        for future in running:
-            future.cancel()
+        if not isinstance(executor, _OwnPool):  # whose end would trip over a cancelled future
+            for future in running:
+                future.cancel()
