@@ -14,6 +14,7 @@ from closedtest.views.terminal import WIDTH, paragraph, table
 
 _INDENT = " " * 13
 _ARITHMETIC = "A proof covers real arithmetic. For floats, use `closedtest audit`."
+_OWN_TEST = "A proof covers real arithmetic. For the test's validity, use `closedtest size`."
 
 
 def prove_document(proof: Proof, sources: Mapping[str, Any]) -> dict[str, Any]:
@@ -35,7 +36,7 @@ def prove_document(proof: Proof, sources: Mapping[str, Any]) -> dict[str, Any]:
         files=question_files(question, sources),
         checks=proof.checks,
         not_checked=[{"claim": c, "reason": why} for c, why in proof.not_checked.items()],
-        notes=[*question.notes, _ARITHMETIC],
+        notes=[*question.notes, _reach(proof)],
         smt_files=list(proof.smt),
     )
 
@@ -52,9 +53,14 @@ def prove_text(proof: Proof) -> str:
     blocks = [paragraph(f"{name}: {scope}" if scope else name, rest="  ")]
     blocks += ["\n".join(_check(check, proof, own_scope=not scope)) for check in proof.checks]
     notes = [f"Not checked: {claim}. {why}" for claim, why in proof.not_checked.items()]
-    notes += [*proof.question.notes, _ARITHMETIC]
+    notes += [*proof.question.notes, _reach(proof)]
     blocks.append("\n".join(paragraph(note, rest="  ") for note in notes))
     return "\n\n".join([*blocks, f"Verdict: {proof.verdict}"])
+
+
+def _reach(proof: Proof) -> str:
+    """`audit` takes only the built-in procedures, whose validity is known."""
+    return _ARITHMETIC if proof.question.procedure.test.builtin else _OWN_TEST
 
 
 def _common_scope(proof: Proof) -> str | None:

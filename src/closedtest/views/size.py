@@ -101,11 +101,11 @@ def size_text(result: Size) -> str:
     parts += map(paragraph, _notes(result))
     parts.append("\n".join(map(check_text, result.checks)))
     independent, worst_case, *findings = result.checks
-    if independent.verdict != worst_case.verdict and not findings:
-        parts.append(f"Verdict: {result.verdict} (for --dependence {result.dependence}).")
     if len(result.intersections) < 2**question.m - 1:
         parts.append(_GLOBAL_ONLY)
-    return "\n\n".join(parts)
+    differ = independent.verdict != worst_case.verdict and not findings
+    under = f" (for --dependence {result.dependence})" if differ else ""
+    return "\n\n".join([*parts, f"Verdict: {result.verdict}{under}."])
 
 
 def _standing(value: Probability, alpha: Fraction) -> str:
