@@ -39,8 +39,8 @@ def test_the_default_audit_is_broad():
 
 def test_hypothesis_draws_the_same_cases_from_the_same_seed():
     def draw(seed):
-        drawn._drawn.cache_clear()
-        return list(drawn.drawn_cases(Domain(PROCEDURES["graph-simes"]), seed, 20))
+        with drawn.drawn_cases(Domain(PROCEDURES["graph-simes"]), seed, 20) as cases:
+            return list(cases)
 
     assert draw(1) == draw(1) != draw(2)
 

@@ -18,7 +18,10 @@ from pathlib import Path
 import numpy as np
 
 import closedtest
+from closedtest.closure.enumerate import exact_closure
 from closedtest.closure.kernels.base import subset_table
+from closedtest.model.graph_input import make_graph
+from closedtest.procedures.table import PROCEDURES
 
 PEER = """
 if (!requireNamespace("graphicalMCP", quietly = TRUE)) quit(status = 1)
@@ -70,6 +73,18 @@ def closure_seconds(*case, runs=5):
     """The median over several families."""
     calls = (partial(closedtest.adjusted_p, **family(*case, seed=seed)) for seed in range(runs))
     return statistics.median(map(seconds, calls))
+
+
+def bare_rate(procedure):
+    """Closures a second at m = 5, on input that is already exact and checked."""
+
+    def closure(seed):
+        case = family(procedure, 5, seed=seed)
+        graph = case["transitions"] and make_graph(case["weights"], case["transitions"])[0]
+        design = PROCEDURES[procedure].design(case["weights"], graph)
+        return partial(exact_closure, design, case["p"])
+
+    return 1 / statistics.median(seconds(closure(seed)) for seed in range(1000))
 
 
 def peak_megabytes(procedure, m):
@@ -137,8 +152,9 @@ def rows():
         peak = peak_megabytes(procedure, m)
         yield f"peak memory of `verify`, `{procedure}`, m = {m}", f"{peak:.0f} MB", target
     for procedure in ("whp", "hommel", "graph-bonferroni"):
-        rate = 1 / closure_seconds(procedure, 5, "random", runs=1000)
-        yield f"`{procedure}`, m = 5", f"{rate:,.0f} closures a second", "2,000"
+        alone, checked = bare_rate(procedure), 1 / closure_seconds(procedure, 5, runs=1000)
+        measured = f"{alone:,.0f} closures a second; {checked:,.0f} through `adjusted_p`"
+        yield f"`{procedure}`, m = 5", measured, "2,000"
     trial = Path(__file__).parents[2] / "docs/examples/diabetes.csv"
     command = [sys.executable, "-m", "closedtest", "verify", trial]
     run = partial(subprocess.run, command, capture_output=True, check=True)

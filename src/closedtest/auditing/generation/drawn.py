@@ -11,7 +11,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
-from functools import lru_cache
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -20,9 +20,38 @@ from closedtest.auditing.case import Case, Domain
 _PACKAGE_HOME = Path(__file__).parents[3]
 
 
-def drawn_cases(domain: Domain, seed: int, count: int) -> Iterator[Case]:
+@contextmanager
+def drawn_cases(domain: Domain, seed: int, count: int) -> Iterator[Iterator[Case]]:
+    """The drawing starts at once, so that it runs beside the audit's other cases."""
+    if not count:
+        yield iter(())
+        return
     options = (domain.min_m, domain.max_m, domain.allows_zero_weights)
-    for inputs in _drawn(domain.procedure.name, *options, seed, count):
+    paths = [str(_PACKAGE_HOME), *(os.path.abspath(path) for path in sys.path if path)]
+    arguments = json.dumps([paths, [domain.procedure.name, *options, seed, count]])
+    env = {name: value for name, value in os.environ.items() if "HYPOTHESIS" not in name}
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        subprocess.Popen(
+            [sys.executable, "-c", _SCRIPT, arguments],
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            cwd=folder,
+            env=env,
+        ) as process,
+    ):
+        try:
+            yield _cases(domain, process)
+        finally:
+            process.kill()
+
+
+def _cases(domain: Domain, process: subprocess.Popen[bytes]) -> Iterator[Case]:
+    output, errors = process.communicate()
+    if process.returncode:
+        raise RuntimeError(f"Hypothesis drew no cases: {errors.decode(errors='replace')}")
+    for inputs in json.loads(output.splitlines()[-1]):
         p, rows = inputs["p"], inputs.get("transitions")
         yield Case(
             tuple(p),
@@ -31,20 +60,6 @@ def drawn_cases(domain: Domain, seed: int, count: int) -> Iterator[Case]:
             rows and tuple(map(tuple, rows)),
             "drawn by Hypothesis",
         )
-
-
-@lru_cache(maxsize=32)
-def _drawn(*arguments: object) -> list[dict[str, Any]]:
-    paths = [str(_PACKAGE_HOME), *(os.path.abspath(path) for path in sys.path if path)]
-    env = {name: value for name, value in os.environ.items() if "HYPOTHESIS" not in name}
-    with tempfile.TemporaryDirectory() as folder:
-        output = subprocess.check_output(
-            [sys.executable, "-c", _SCRIPT, json.dumps([paths, arguments])],
-            stdin=subprocess.DEVNULL,
-            cwd=folder,
-            env=env,
-        )
-    return list(json.loads(output.splitlines()[-1]))
 
 
 _SCRIPT = f"""

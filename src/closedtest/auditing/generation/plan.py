@@ -53,8 +53,8 @@ class Plan:
             filter(None, chain.from_iterable(_zip_all(systematic, self._random())))
         )
         body = islice(mixed, self.count - drawn - len(self.essential))
-        last = self._usable(drawn_cases(self.domain, self.seed, drawn))
-        return islice(chain(self.essential, body, last if drawn else (), mixed), self.count)
+        with drawn_cases(self.domain, self.seed, drawn) as last:
+            yield from islice(chain(self.essential, body, self._usable(last), mixed), self.count)
 
     def _writable(self, patterns: Iterable[str]) -> list[str]:
         return [name for name in patterns if not (self.domain.portable and name in NEED_DIGITS)]
