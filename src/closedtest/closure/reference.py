@@ -13,7 +13,7 @@ from closedtest.procedures.procedure import Design
 
 
 def rational(value: Number) -> Number:
-    return QQ(value.numerator, value.denominator)
+    return QQ.dtype(value.numerator, value.denominator)
 
 
 def local_p_values(

@@ -13,7 +13,7 @@ Members: TypeAlias = tuple[int, ...]
 Matrix: TypeAlias = tuple[tuple[Number, ...], ...]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Graph:
     """Each node's share of alpha, and the fraction that it passes along each edge.
 
@@ -41,8 +41,6 @@ class Graph:
         zero = g[j][j]
 
         def row(i: int) -> tuple[Number, ...]:
-            if i != j and not g[i][j]:
-                return g[i]
             rest = 1 - g[i][j] * g[j][i]
             if i == j or not rest:  # a closed loop passes nothing on
                 return (zero,) * len(w)
@@ -51,7 +49,8 @@ class Graph:
             )
 
         weights = [zero if i == j else w[i] + w[j] * g[j][i] if g[j][i] else w[i] for i in nodes]
-        return Graph(tuple(weights), tuple(map(row, nodes)))
+        rows = [row(i) if i == j or g[i][j] else g[i] for i in nodes]
+        return Graph(tuple(weights), tuple(rows))
 
     def _keeping(self, j: int) -> "Graph":
         """Node j will never be deleted, so its edges are never used and need no update."""
@@ -66,13 +65,18 @@ class Graph:
                 graph = graph.without(j)
         return [limit(graph.weights[i]) for i in members]
 
-    def table(self, kept: Members = (), j: int = 0) -> Iterator[tuple[Members, list[Number]]]:
+    def table(self) -> Iterator[tuple[Members, list[Number]]]:
         """Every intersection with its shares, supersets first. Deletions are made once each."""
-        if j < len(self.weights):
-            yield from self._keeping(j).table((*kept, j), j + 1)
-            yield from self.without(j).table(kept, j + 1)
-        elif kept:
-            yield kept, [limit(self.weights[i]) for i in kept]
+        m, symbolic = len(self.weights), self.has_epsilon
+        stack: list[tuple[Graph, Members, int]] = [(self, (), 0)]
+        while stack:
+            graph, kept, first = stack.pop()
+            for j in range(first, m):
+                stack.append((graph.without(j), kept, j + 1))
+                graph, kept = graph._keeping(j), (*kept, j)
+            if kept:
+                shares = [graph.weights[i] for i in kept]
+                yield kept, [limit(share) for share in shares] if symbolic else shares
 
     def converted(self, convert: Callable[[Number], Number]) -> "Graph":
         """The same graph on another type of number."""

@@ -64,6 +64,8 @@ class Design:
         """The local p-value of one intersection, not capped. With no member left, it is 1."""
         if shares is None:
             shares = self.weighting.shares(members)
+        if len(self.groups) == 1 and all(shares):  # the usual case, spared the sorting out
+            return self.groups[0].test.function([p[i] for i in members], shares)
         parts = self.parts(members, shares)
         values = [test.function([p[i] for i in own], w) for test, own, w in parts]
         return min(values) if values else Fraction(1)
