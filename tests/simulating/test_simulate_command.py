@@ -114,3 +114,11 @@ def test_unusable_options_lose_nothing(cli, tmp_path, monkeypatch, arguments, me
     assert (run.status, run.out) == (2, "")
     assert message in run.err
     assert [path.read_text() for path in tmp_path.iterdir()] == ["kept"]
+
+
+def test_the_level_comes_from_the_graph_file_unless_it_is_given(cli, tmp_path):
+    graph = tmp_path / "graph.json"
+    graph.write_text('{"alpha": 0.025, "weights": [1, 0], "transitions": [[0, 1], [0, 0]]}')
+    command = (*QUICK, "--effects", "0,0.5", "--graph", graph)
+    assert "alpha = 0.025" in " ".join(cli(*command).out.split())
+    assert "alpha = 0.1." in " ".join(cli(*command, "--alpha", "0.1").out.split())

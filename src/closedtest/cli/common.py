@@ -19,7 +19,6 @@ UNUSABLE_INPUT = 2
 _QUIET_SECONDS = 1.0
 _LOG_SECONDS = 5.0
 
-Alpha = Annotated[str, typer.Option("--alpha", metavar="A", help="Significance level.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object instead of text.")]
 Weights = Annotated[
     str | None, typer.Option("--weights", metavar="W", help="Weights, such as 1,2,3 or 1/3,2/3.")

@@ -21,7 +21,7 @@ Level = Annotated[
 ]
 
 
-def family_options(
+def _family_options(
     weights: str | None, graph: Path | None
 ) -> tuple[dict[str, Any], "GraphFile | None"]:
     """The keyword arguments that fix the family, and the graph file as it was read."""
@@ -47,7 +47,7 @@ def question_options(
     weights: str | None, graph: Path | None, alpha: str | None, **typed: str | None
 ) -> tuple[dict[str, Any], dict[str, Any]]:
     """The keyword arguments of `prove` or `size`, and the same as a document records them."""
-    family, file = family_options(weights, graph)
+    family, file = _family_options(weights, graph)
     if alpha is None and file:
         alpha = file.alpha
     options = {**typed, **family, "alpha": DEFAULT_ALPHA if alpha is None else alpha}

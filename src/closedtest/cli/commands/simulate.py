@@ -8,7 +8,7 @@ import typer
 
 from closedtest.cli import common
 from closedtest.cli.common import finish, split_list, warn, working
-from closedtest.cli.family import family_options
+from closedtest.cli.family import Level, question_options
 from closedtest.files.output import atomic_output, check_writable
 from closedtest.model.errors import InputError
 from closedtest.model.family import aligned
@@ -48,7 +48,7 @@ def command(
     preset: Annotated[
         str | None, _option("--preset", "paper", "Section 7 of Li and Guo; options override it.")
     ] = None,
-    alpha: common.Alpha = "0.05",
+    alpha: Level = None,
     replicates: Annotated[int, _option("--replicates", "N", "In each scenario.")] = 5_000,
     seed: Annotated[int, _option("--seed", "N", "The same seed gives the same result.")] = 1,
     spot_checks: Annotated[
@@ -81,9 +81,9 @@ def command(
         n=n,
     )
     names = [name for text in procedure or () for name in split_list(text, "--procedure")]
-    options |= {"procedure": names or None, "preset": preset, "epsilon": epsilon, "alpha": alpha}
+    options |= {"procedure": names or None, "preset": preset, "epsilon": epsilon}
     options |= {"replicates": replicates, "seed": seed, "spot_checks": spot_checks}
-    options |= _design(weights, graph)
+    options |= _design(weights, graph, alpha)
     if correlation_matrix:
         if correlation is not None:
             raise InputError("Give --correlation or --correlation-matrix, not both.")
@@ -114,16 +114,16 @@ def _lists(**texts: str | None) -> dict[str, Any]:
     }
 
 
-def _design(weights: str | None, graph: Path | None) -> dict[str, Any]:
-    """The weights and transitions. A graph's names travel with its weights."""
-    family, _ = family_options(weights, graph)
+def _design(weights: str | None, graph: Path | None, alpha: str | None) -> dict[str, Any]:
+    """The weights, transitions and level. A graph's names travel with its weights."""
+    family, _ = question_options(weights, graph, alpha)
     shares = family["weights"]
     if names := family.get("names"):
         if shares is None:
             warn(EQUAL_SHARES)
         shares = aligned(shares or [Fraction(1, len(names))] * len(names), names, "--weights")
         shares = dict(zip(names, shares, strict=True))
-    return {"weights": shares, "transitions": family.get("transitions")}
+    return {"weights": shares, "transitions": family.get("transitions"), "alpha": family["alpha"]}
 
 
 def _matrix(path: Path) -> Any:
