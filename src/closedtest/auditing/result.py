@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 from closedtest.auditing.kinds import Kind
-from closedtest.model.display import spelled
+from closedtest.model.display import braced, spelled
 from closedtest.model.errors import printable
 from closedtest.model.verdict import Counterexample, Verdict
 
@@ -41,7 +41,7 @@ class Finding:
         if self.kind in (Kind.CHANGES_ARGUMENTS, Kind.PRINTS):
             label = "printed" if self.kind == Kind.PRINTS else "changed"
             return [*rows, (label, details[label])]
-        witness = f"{{{', '.join(details['witness'])}}}, for {details['hypothesis']}"
+        witness = f"{braced(details['witness'])}, for {details['hypothesis']}"
         return [*rows, ("witness", witness)]
 
     def __str__(self) -> str:

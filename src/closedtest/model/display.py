@@ -1,5 +1,6 @@
 """Exact numbers as text."""
 
+from collections.abc import Iterable
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_UP, Context, Decimal
 from fractions import Fraction
 
@@ -74,3 +75,8 @@ def _text(number: Decimal) -> str:
 def counted(count: int, noun: str, plural: str | None = None) -> str:
     """A count with its noun: "1 case", "5,000 cases"."""
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def braced(names: Iterable[str]) -> str:
+    """An intersection: "{H1, H2}"."""
+    return "{" + ", ".join(names) + "}"

@@ -7,7 +7,7 @@ from fractions import Fraction
 from numbers import Integral
 from typing import Any, NamedTuple
 
-from closedtest.model.display import spelled
+from closedtest.model.display import braced, spelled
 from closedtest.model.epsilon import limit
 from closedtest.model.errors import InputError, quoted
 from closedtest.model.family import aligned, default_names, exact_weights, labelled
@@ -77,7 +77,7 @@ class Question:
         return [self.names[i] for i in members]
 
     def listed(self, members: Members) -> str:
-        return "{" + ", ".join(self.named(members)) + "}"
+        return braced(self.named(members))
 
 
 def make_question(

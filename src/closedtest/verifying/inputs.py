@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
-from closedtest.model.display import brief
+from closedtest.model.display import braced, brief
 from closedtest.model.errors import InputError, quoted
 from closedtest.model.family import Family
 from closedtest.model.graph import Graph, Members
@@ -30,7 +30,7 @@ class Run:
         return tuple(self.family.names[i] for i in members)
 
     def braced(self, members: Iterable[int]) -> str:
-        return "{" + ", ".join(self.named(members)) + "}"
+        return braced(self.named(members))
 
 
 def with_graph(

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
 
-from closedtest.model.display import apart, brief, counted, spelled
+from closedtest.model.display import apart, braced, brief, counted, spelled
 from closedtest.model.epsilon import edge_text
 from closedtest.model.verdict import Check, Verdict
 from closedtest.verifying.checks import scope
@@ -69,7 +69,7 @@ def _decisions(result: ProcedureResult) -> Iterator[str]:
 
 def _answer(answer: Intersection, result: ProcedureResult) -> str:
     alpha = result.run.alpha
-    text = f"{{{', '.join(answer.members)}}} is {'' if answer.rejected else 'not '}rejected"
+    text = f"{braced(answer.members)} is {'' if answer.rejected else 'not '}rejected"
     if answer.local_p is not None and answer.closed_p is not None:
         text += (
             f": local p = {brief(answer.local_p, alpha)}, "
