@@ -225,3 +225,12 @@ def test_names_that_are_cut_stay_apart_and_can_be_given_by_number(cli):
     assert [line[:9] for line in lines[3:5]] == ["#1 Change", "#2 Change"]
     query = cli("verify", "--p", "0.01,0.2", *options, "--json").json["results"][0]["queries"][0]
     assert query["members"] == [names[1]]
+
+
+def test_the_verdict_names_the_checks_that_were_not_run(cli):
+    def last(m):
+        out = cli("verify", "--p", ",".join(["0.001"] * m), "--procedure", "holm").out
+        return " ".join(out[out.index("Verdict:") :].split())
+
+    assert last(13).endswith("Not run: enumerators, monotonicity-condition.")
+    assert "Not run" not in last(3)

@@ -44,7 +44,10 @@ def conclusion(verification: Verification) -> str:
     if len(checks) == 1:
         text = f"Verdict: holds. The one required check holds for {scope(run)}."
     matched = [name for name, check in checks if check.claim == "reported"]
-    return text + "".join(f" The reported column matches {name}." for name in matched)
+    text += "".join(f" The reported column matches {name}." for name in matched)
+    every = (check for result in verification.results for check in result.checks)
+    skipped = dict.fromkeys(check.claim for check in every if check.scope == "not run")
+    return f"{text} Not run: {', '.join(skipped)}." if skipped else text
 
 
 def _decisions(result: ProcedureResult) -> Iterator[str]:
